@@ -1,0 +1,66 @@
+"""The `witness` command. Each subcommand is a module with `configure(parser)` and `run(args)`."""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from witness_engine.cli.common import Outcome
+from witness_engine.errors import AmbiguousInputError, InputError, WitnessError
+
+COMMANDS = {
+    "train": "find the proved witness that survives the most noise",
+    "verify": "find out whether a witness file holds a valid witness",
+    "limit": "the best tolerance that any number of settings can prove",
+    "baseline": "write the fidelity or stabiliser witness of a state",
+    "plates": "the wave-plate angles for a witness, as CSV",
+    "read": "show how a lab file is read",
+    "analyze": "turn counts or histograms into a verdict",
+    "ibm": "run a witness on a simulated or real IBM device",
+    "export": "write a witness as JSON, LaTeX, a matrix or Pauli terms",
+    "store": "list, rename, delete, restore and import stored witnesses",
+    "backup": "write the whole store to one file",
+    "restore": "bring back the contents of a backup",
+    "app": "open the dashboard",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 1 no witness or an invalid one, 2 bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="witness", description="Proved entanglement witnesses.")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if words[:1] == [name]:  # only the chosen command pays for its imports
+            command = import_module(f"{__name__}.{name}")
+            command.configure(subparser)
+    args = parser.parse_args(words)
+    as_json = getattr(args, "json", False)
+    try:
+        outcome: Outcome = command.run(args)
+    except WitnessError as error:
+        return _refuse(error, as_json)
+    except KeyboardInterrupt:
+        return 130
+    _print(json.dumps(outcome.data, allow_nan=False) if as_json else outcome.text)
+    return outcome.status
+
+
+def _refuse(error: WitnessError, as_json: bool) -> int:
+    message = str(error)
+    if isinstance(error, AmbiguousInputError):
+        choices = f" ({', '.join(error.choices)})" if error.choices else ""
+        message += f" Choose with --{error.option.replace('_', '-')}{choices}."
+    print(f"witness: {message}", file=sys.stderr)
+    if as_json:
+        _print(json.dumps({"error": message}))
+    return 2 if isinstance(error, InputError) else 1
+
+
+def _print(text: str) -> None:
+    """A console in a legacy code page gets `?` for a symbol that it lacks, not a traceback."""
+    encoding = sys.stdout.encoding or "utf-8"
+    if text:
+        print(text.encode(encoding, "replace").decode(encoding))

@@ -1,0 +1,74 @@
+"""What the subcommands share: their result, common flags and the progress bar."""
+
+import argparse
+import re
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from witness_engine.progress import Monitor, Progress
+from witness_engine.states import State, state
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a command prints, as text and under `--json`, and its exit status."""
+
+    text: str
+    data: dict[str, Any] = field(default_factory=dict)
+    status: int = 0
+
+
+def add_json_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_target_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "target", metavar="TARGET", help="a family such as w:3, a ket, or a state or OpenQASM file"
+    )
+    parser.add_argument("--dims", metavar="3,2", help="the local dimensions (default: qubits)")
+    # A ket may begin with a minus sign, which argparse would take for a flag.
+    parser._negative_number_matcher = re.compile(r"^-(\.?\d|[^-=]*\|)")
+
+
+def read_target(args: argparse.Namespace) -> State:
+    """The state that the arguments name. What was changed in it goes to standard error."""
+    target = state(args.target, dims=args.dims)
+    for note in target.notes:
+        print(f"note: {note}", file=sys.stderr)
+    return target
+
+
+@contextmanager
+def progress_bar() -> Iterator[Monitor]:
+    """A bar on standard error. The first Ctrl-C asks for the result so far; the second quits."""
+    from tqdm import tqdm
+
+    interrupted = threading.Event()
+    bars: list[tqdm] = []
+
+    def report(progress: Progress) -> None:
+        if not bars:  # input that is refused draws no bar
+            layout = "{percentage:3.0f}% |{bar:20}| {elapsed} {desc}"
+            bars.append(tqdm(total=1, bar_format=layout, file=sys.stderr, leave=False, miniters=0))
+        values = (f"{name} {value:.4f}" for name, value in progress.values.items())
+        bars[0].set_description_str(", ".join([progress.stage, *values]), refresh=False)
+        bars[0].update(min(progress.fraction, 1) - bars[0].n)
+
+    def interrupt(*_: object) -> None:
+        if interrupted.is_set():
+            raise KeyboardInterrupt
+        interrupted.set()
+
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield Monitor(report, interrupted.is_set)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        for bar in bars:
+            bar.close()

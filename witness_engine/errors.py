@@ -1,0 +1,30 @@
+"""The errors that the engine raises on purpose. Their messages are written for the user."""
+
+from collections.abc import Sequence
+
+
+class WitnessError(Exception):
+    """Base of every error whose message can be shown as it is."""
+
+
+class InputError(WitnessError, ValueError):
+    """The input cannot be used. The message names the cause."""
+
+
+class AmbiguousInputError(InputError):
+    """The input has several readings. The keyword argument `option` chooses among `choices`."""
+
+    def __init__(self, message: str, *, option: str, choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+
+class NoWitnessError(WitnessError):
+    """The search found no witness. This never shows that the state is separable."""
+
+
+def quoted(text: object, limit: int = 40) -> str:
+    """A user's value as a short one-line quotation, for use in a message."""
+    shown = str(text)
+    return repr(shown if len(shown) <= limit else shown[: limit - 1] + "…")

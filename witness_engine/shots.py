@@ -1,0 +1,84 @@
+"""What a budget of shots can show about a witness under white noise."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from witness_engine.errors import InputError, quoted
+from witness_engine.linalg import Array
+
+DEFAULT_SHOTS = 10_000
+SIGMAS = 5
+
+
+def check_shots(shots: object) -> float:
+    """A shot budget: a number of 1 or more, or `inf`."""
+    try:
+        budget = float(str(shots))
+    except ValueError:
+        budget = math.nan
+    if not budget >= 1:
+        raise InputError(f"shots must be a number of 1 or more, or inf, not {quoted(shots)}.")
+    return budget
+
+
+@dataclass(frozen=True, eq=False)
+class ShotModel:
+    """A witness's statistics on its noisy target. The arrays have one row a setting."""
+
+    offset: float
+    weights: Array
+    probabilities: Array
+
+    def value(self, noise: float) -> float:
+        """⟨W⟩ on the target with this much white noise."""
+        return float(self.offset + (self._noisy(noise) * self.weights).sum())
+
+    def deviations(self, noise: float) -> Array:
+        """The standard deviation of each setting's weight in one shot."""
+        noisy = self._noisy(noise)
+        centred = self.weights - (noisy * self.weights).sum(axis=1, keepdims=True)
+        return np.sqrt(np.maximum((noisy * centred**2).sum(axis=1), 0))
+
+    def std_error(self, noise: float, shots: float) -> float:
+        """The standard error of ⟨W⟩ when the shots are split best."""
+        return float(self.deviations(noise).sum() / math.sqrt(shots))
+
+    def split(self, noise: float) -> Array:
+        """The share of the shots that each setting should get."""
+        deviations = self.deviations(noise)
+        if not deviations.any():
+            return np.full(len(deviations), 1 / len(deviations))
+        return deviations / deviations.sum()
+
+    def shots_needed(self, noise: float) -> float:
+        """The shots that put ⟨W⟩ five standard errors below zero; inf if it is not negative."""
+        value = self.value(noise)
+        if value >= 0:
+            return math.inf
+        return max(math.ceil((SIGMAS * self.std_error(noise, 1) / value) ** 2), len(self.weights))
+
+    def tolerance(self, shots: float = math.inf) -> float:
+        """The most noise at which the shots put ⟨W⟩ five standard errors below zero, or 0."""
+        on_target, on_noise = self.value(0), self.value(1)
+        if on_target >= 0:
+            return 0.0
+        plain = on_target / (on_target - on_noise) if on_noise > 0 else 1.0
+        if math.isinf(shots):
+            return plain
+
+        def shown(noise: float) -> bool:
+            return self.value(noise) + SIGMAS * self.std_error(noise, shots) < 0
+
+        # The margin is concave in the noise and not negative at `plain`: it changes sign once.
+        low, high = 0.0, plain
+        if not shown(low):
+            return 0.0
+        for _ in range(30):
+            middle = (low + high) / 2
+            low, high = (middle, high) if shown(middle) else (low, middle)
+        return low
+
+    def _noisy(self, noise: float) -> Array:
+        return (1 - noise) * self.probabilities + noise / self.weights.shape[1]

@@ -1,0 +1,119 @@
+"""The named families of states, such as `ghz:3` and `dicke:4:2`."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from witness_engine.errors import InputError, quoted
+from witness_engine.linalg import Array, Dims
+from witness_engine.states.record import MAX_DIMENSION, MAX_PARTIES, State
+
+Edges = tuple[tuple[int, ...], ...]
+
+_BELL = {"phi+": (1, 0, 0, 1), "phi-": (1, 0, 0, -1), "psi+": (0, 1, 1, 0), "psi-": (0, 1, -1, 0)}
+
+
+@dataclass(frozen=True)
+class Family:
+    usage: str
+    argument_counts: tuple[int, ...]
+    build: Callable[..., tuple[Array, Dims]]
+
+
+def is_family(text: str) -> bool:
+    return _fields(text)[0] in FAMILIES
+
+
+def family_state(text: str) -> State:
+    """The state that a name such as `w:3` stands for."""
+    name, *arguments = _fields(text)
+    if name not in FAMILIES:
+        known = "; ".join(family.usage for family in FAMILIES.values())
+        raise InputError(f"{quoted(text)} is not a family. The families are: {known}.")
+    family = FAMILIES[name]
+    if len(arguments) not in family.argument_counts:
+        raise InputError(f"{quoted(text)} must be written as {family.usage}.")
+    vector, dims = family.build(*arguments)
+    return State.from_vector(vector, dims, ":".join([name, *arguments]))
+
+
+def hypergraph_edges(qubits: int, text: str) -> Edges:
+    """Read edges written as `012,23`."""
+    allowed = "0123456"[:qubits]
+    edges = text.split(",")
+    for edge in edges:
+        if not edge or not set(edge) <= set(allowed) or len(set(edge)) < len(edge):
+            raise InputError(
+                f"The edge {quoted(edge)} must list different qubits from 0 to {qubits - 1}."
+            )
+    return tuple(tuple(map(int, edge)) for edge in edges)
+
+
+def _fields(text: str) -> list[str]:
+    plain = "".join(text.lower().split()).replace("−", "-").replace("_", "-")
+    return plain.replace("φ", "phi").replace("ψ", "psi").split(":")
+
+
+def _whole(text: str, what: str, least: int) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", text) or int(text) < least:
+        raise InputError(f"The {what} must be a whole number of {least} or more: {quoted(text)}.")
+    return int(text)
+
+
+def _dims(parties: str, levels: str = "2") -> Dims:
+    count, size = _whole(parties, "number of parties", 2), _whole(levels, "number of levels", 2)
+    if count > MAX_PARTIES or size**count > MAX_DIMENSION:
+        raise InputError(
+            f"{count} parties of {size} levels are too large: the total dimension can be at most "
+            f"{MAX_DIMENSION} ({MAX_PARTIES} qubits)."
+        )
+    return (size,) * count
+
+
+def _digits(dims: Dims) -> Array:
+    """Row j holds party j's level in each basis state."""
+    return np.indices(dims).reshape(len(dims), -1)
+
+
+def _bell(kind: str = "phi+") -> tuple[Array, Dims]:
+    if kind not in _BELL:
+        raise InputError(f"The Bell states are {', '.join(_BELL)}, not {quoted(kind)}.")
+    return np.array(_BELL[kind]), (2, 2)
+
+
+def _ghz(parties: str, levels: str = "2") -> tuple[Array, Dims]:
+    dims = _dims(parties, levels)
+    return np.ptp(_digits(dims), axis=0) == 0, dims
+
+
+def _dicke(parties: str, excitations: str = "1") -> tuple[Array, Dims]:
+    dims = _dims(parties)
+    count = _whole(excitations, "number of excitations", 0)
+    if count > len(dims):
+        raise InputError(f"{len(dims)} qubits cannot hold {count} excitations.")
+    return _digits(dims).sum(axis=0) == count, dims
+
+
+def _hypergraph(parties: str, edges: str | None = None) -> tuple[Array, Dims]:
+    dims = _dims(parties)
+    chosen = (range(len(dims)),) if edges is None else hypergraph_edges(len(dims), edges)
+    bits = _digits(dims)
+    return (-1) ** np.sum([bits[list(edge)].prod(axis=0) for edge in chosen], axis=0), dims
+
+
+def _cluster(parties: str) -> tuple[Array, Dims]:
+    links = (f"{qubit}{qubit + 1}" for qubit in range(len(_dims(parties)) - 1))
+    return _hypergraph(parties, ",".join(links))
+
+
+FAMILIES = {
+    "bell": Family("bell or bell:phi-, bell:psi+, bell:psi-", (0, 1), _bell),
+    "ghz": Family("ghz:N or ghz:N:d", (1, 2), _ghz),
+    "w": Family("w:N", (1,), _dicke),
+    "dicke": Family("dicke:N:k", (2,), _dicke),
+    "cluster": Family("cluster:N", (1,), _cluster),
+    "hypergraph": Family("hypergraph:N or hypergraph:N:012,23", (1, 2), _hypergraph),
+    "max-entangled": Family("max-entangled:d", (1,), lambda levels: _ghz("2", levels)),
+}

@@ -1,0 +1,170 @@
+"""A checked request for a witness. Equal requests have the same `key` in the store."""
+
+import hashlib
+import json
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from witness_engine.errors import InputError, quoted
+from witness_engine.linalg import PAULI_BASES, Array, Dims, dagger, nearest_unitary
+from witness_engine.partitions import RulesOut, parse_rules_out
+from witness_engine.shots import DEFAULT_SHOTS, check_shots
+from witness_engine.states import State
+from witness_engine.witness_file import matrix_from_dict, matrix_to_dict
+
+METHODS = ("certified", "adversarial", "eigenstates")
+MAX_TRAINED_SETTINGS = 40
+MAX_FIXED_SETTINGS = 243
+
+FixedBases = tuple[tuple[Array, ...], ...]
+BasesLike = str | Sequence[str | Sequence[Array]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Request:
+    """Build one with `Request.checked`, which takes the arguments of `train`."""
+
+    target: State
+    settings: int
+    method: str
+    shots: float
+    rules_out: RulesOut
+    bases: FixedBases | None
+    seed: int
+    max_seconds: float | None
+
+    @classmethod
+    def checked(
+        cls,
+        target: State,
+        settings: int | None = None,
+        *,
+        method: str = "certified",
+        shots: float | str = DEFAULT_SHOTS,
+        rules_out: object = "biseparable",
+        bases: BasesLike | None = None,
+        seed: int = 0,
+        max_seconds: float | None = None,
+    ) -> "Request":
+        if not isinstance(target, State):
+            raise InputError(f"target must be a State, such as state('w:3'), not {quoted(target)}.")
+        if method not in METHODS:
+            raise InputError(f"method must be one of {', '.join(METHODS)}, not {quoted(method)}.")
+        if not isinstance(seed, int | np.integer) or seed < 0:
+            raise InputError(f"seed must be a whole number of 0 or more, not {quoted(seed)}.")
+        if max_seconds is not None and not 0 < max_seconds < math.inf:
+            raise InputError(f"max_seconds must be a positive number, not {quoted(max_seconds)}.")
+        if bases is not None and method != "certified":
+            raise InputError(f"The {method} method trains its own bases, so they cannot be fixed.")
+        fixed = None if bases is None else _fixed_bases(bases, target.dims)
+        return cls(
+            target=target,
+            settings=_setting_count(settings, fixed),
+            method=method,
+            shots=check_shots(shots),
+            rules_out=parse_rules_out(rules_out, target.parties),
+            bases=fixed,
+            seed=int(seed),
+            max_seconds=max_seconds,
+        )
+
+    @property
+    def key(self) -> str:
+        """A digest of all that decides the answer of a search that runs to its end."""
+        described = (self.target.dims, self.settings, self.method, self.shots, self.rules_out)
+        digest = hashlib.sha256(json.dumps([*described, self.seed]).encode())
+        for matrix in (self.target.matrix, *(b for row in self.bases or () for b in row)):
+            digest.update((np.asarray(matrix, "<c16").round(12) + 0j).tobytes())
+        return digest.hexdigest()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON, to hand to a worker."""
+        return {
+            "target": matrix_to_dict(self.target.matrix),
+            "target_name": self.target.name,
+            "dims": list(self.target.dims),
+            "bases": self.bases and [list(map(matrix_to_dict, row)) for row in self.bases],
+            "options": {
+                "settings": self.settings,
+                "method": self.method,
+                "shots": str(self.shots),
+                "rules_out": self.rules_out,
+                "seed": self.seed,
+                "max_seconds": self.max_seconds,
+            },
+        }
+
+    @classmethod
+    def from_dict(cls, document: dict[str, Any]) -> "Request":
+        dims = tuple(document["dims"])
+        matrix = matrix_from_dict(document["target"], "target", math.prod(dims))
+        bases = document["bases"] and [
+            [matrix_from_dict(basis, "bases", size) for basis, size in zip(row, dims, strict=True)]
+            for row in document["bases"]
+        ]
+        target = State(matrix, dims, document["target_name"])
+        return cls.checked(target, bases=bases, **document["options"])
+
+
+def _setting_count(settings: int | None, fixed: FixedBases | None) -> int:
+    if fixed is not None:
+        if settings not in (None, len(fixed)):
+            raise InputError(f"{settings} settings were asked for, but bases lists {len(fixed)}.")
+        settings = len(fixed)
+    if settings is None:
+        raise InputError("Give the number of settings M, or fixed bases.")
+    if not isinstance(settings, int | np.integer):
+        raise InputError(f"The number of settings must be a whole number, not {quoted(settings)}.")
+    if settings < 2:
+        raise InputError(
+            f"The number of settings M must be at least 2, not {settings}: the outcomes of one "
+            "setting can always come from a separable state."
+        )
+    if fixed is None and settings > MAX_TRAINED_SETTINGS:
+        raise InputError(f"At most {MAX_TRAINED_SETTINGS} settings can be trained, not {settings}.")
+    return int(settings)
+
+
+def _fixed_bases(bases: BasesLike, dims: Dims) -> FixedBases:
+    rows = re.findall(r"[^\s,;]+", bases) if isinstance(bases, str) else list(bases)
+    if len(rows) > MAX_FIXED_SETTINGS:
+        raise InputError(f"bases can list at most {MAX_FIXED_SETTINGS} settings, not {len(rows)}.")
+    return tuple(_word(row, dims) if isinstance(row, str) else _matrices(row, dims) for row in rows)
+
+
+def _word(word: str, dims: Dims) -> tuple[Array, ...]:
+    if len(word) != len(dims) or not set(word) <= set("XYZxyz"):
+        raise InputError(
+            f"The setting {quoted(word)} must have one of X, Y and Z for each of the "
+            f"{len(dims)} parties."
+        )
+    return tuple(_named_basis(name, size) for name, size in zip(word.upper(), dims, strict=True))
+
+
+def _named_basis(name: str, size: int) -> Array:
+    """On a qudit, the eigenbasis of the shift (X), the clock (Z) or their product (Y)."""
+    if size == 2:
+        return PAULI_BASES[name]
+    if name == "Z":
+        return np.eye(size, dtype=complex)
+    levels = np.arange(size)[:, None]
+    chirp = levels * (levels + size % 2) / 2 if name == "Y" else 0
+    return np.exp(2j * np.pi * (levels * levels.T + chirp) / size) / np.sqrt(size)
+
+
+def _matrices(row: Sequence[Array], dims: Dims) -> tuple[Array, ...]:
+    matrices = [np.asarray(basis, complex) for basis in row]
+    if [basis.shape for basis in matrices] != [(size, size) for size in dims]:
+        raise InputError(f"Each setting in bases needs one square matrix a party, of dims {dims}.")
+    errors = [np.abs(dagger(basis) @ basis - np.eye(len(basis))).max() for basis in matrices]
+    if not all(error < 1e-6 for error in errors):
+        raise InputError("A matrix in bases is not unitary.")
+    return tuple(
+        basis if error < 1e-14 else nearest_unitary(basis)
+        for basis, error in zip(matrices, errors, strict=True)
+    )

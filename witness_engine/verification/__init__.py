@@ -1,0 +1,1 @@
+"""Ways to find out whether an operator is a witness."""
