@@ -1,6 +1,6 @@
 """Target states: families, typed kets, files and circuits."""
 
-from witness_engine.states.families import family_state as state
 from witness_engine.states.record import State
+from witness_engine.states.sources import state
 
 __all__ = ["State", "state"]

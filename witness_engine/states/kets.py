@@ -1,0 +1,251 @@
+"""A recursive-descent parser for kets as people type them. No text is ever evaluated.
+
+    sum     = term {("+" | "-") term}
+    term    = signed {["*" | "/" | "⊗"] signed}
+    signed  = {"+" | "-"} power
+    power   = atom ["°"] ["^" signed]
+    atom    = number | "i" | "pi" | "e" | ket | "(" sum ")" | function argument | "frac" atom atom
+"""
+
+import cmath
+import math
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from witness_engine.errors import InputError
+from witness_engine.linalg import Dims
+from witness_engine.states.ket_labels import Amplitudes, LabelError, label_factors
+from witness_engine.states.ket_tokens import Token, ket_error, tokenize
+from witness_engine.states.record import MAX_DIMENSION, MAX_PARTIES, State
+
+MAX_KET_LENGTH = 50_000
+MAX_DEPTH = 50
+
+_CONSTANTS = {"i": 1j, "pi": math.pi, "e": math.e}
+_FUNCTIONS = {"sqrt": cmath.sqrt, "exp": cmath.exp, "sin": cmath.sin, "cos": cmath.cos}
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
+_STARTS_ATOM = {"number", "ket", "frac", *_CONSTANTS, *_FUNCTIONS, *_BRACKETS}
+# What is left of terms that cancel, relative to their size, is rounding and not a state.
+_CANCELLED = 1e-14
+
+
+def looks_like_ket(text: str) -> bool:
+    return bool(re.search(r"[|∣│｜>⟩〉]|\\(?:[kK]et\s*\{|rangle)", text))
+
+
+def ket_state(text: str, dims: Dims | None = None) -> State:
+    """The normalised state of a ket such as `|001> + i|110>`.
+
+    Without `dims`, each party has as many levels as the ket uses on it, and at least two.
+    """
+    if len(text) > MAX_KET_LENGTH:
+        raise InputError(f"A ket can have at most {MAX_KET_LENGTH:,} characters.")
+    amplitudes = _Parser(text, dims).parse()
+    if not _parties(amplitudes):
+        raise InputError("The text is a number, with no ket such as |01> in it.")
+    if _parties(amplitudes) < 2:
+        raise InputError("The ket has one party, but entanglement needs at least two.")
+    if not any(amplitudes.values()):
+        raise InputError("The ket is zero, so it is not a state.")
+    needed = _levels_used(amplitudes)
+    dims = dims or needed
+    if len(dims) != len(needed) or any(n > size for n, size in zip(needed, dims, strict=True)):
+        raise InputError(f"The ket needs dims {list(needed)}, so it does not fit {list(dims)}.")
+    vector = np.zeros(dims, complex)
+    for levels, amplitude in amplitudes.items():
+        vector[levels] = amplitude
+    return State.from_vector(vector, dims, " ".join(text.split()))
+
+
+class _Parser:
+    def __init__(self, text: str, dims: Dims | None) -> None:
+        self.text, self.dims = text, dims
+        # A pasted formula often has a name in front, as in |ψ⟩ = …, and a full stop behind.
+        name = re.match(r"[^=]{0,60}=", text)
+        start = name.end() if name and not re.search(r"[>⟩]\s*[-+−]", name[0]) else 0
+        self.tokens = tokenize(text.rstrip(".,;$ \t\r\n"), start)
+        self.index = self.depth = 0
+        self.subscripts: list[str] = []
+        self.party_order: dict[str, int] = {}
+
+    def parse(self) -> Amplitudes:
+        value = self._sum()
+        if self._next.kind != "end":
+            closes = self._next.kind in _BRACKETS.values()
+            raise self._error("this bracket was never opened" if closes else "expected + or -")
+        return value
+
+    @property
+    def _next(self) -> Token:
+        return self.tokens[self.index]
+
+    def _take(self, *kinds: str) -> Token | None:
+        if self._next.kind not in kinds:
+            return None
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def _error(self, cause: str, token: Token | None = None) -> InputError:
+        return ket_error(self.text, (token or self._next).position, cause)
+
+    def _sum(self) -> Amplitudes:
+        total = dict(self._term())
+        while self._next.kind in ("+", "-"):
+            start = self._next
+            term = self._term()
+            if _parties(term) != _parties(total):
+                counts = f"{_describe(total)} to {_describe(term)}"
+                raise self._error(f"this adds {counts}", start)
+            for levels, amplitude in term.items():
+                added = total.get(levels, 0) + amplitude
+                total[levels] = 0 if _size(added) < _CANCELLED * _size(amplitude) else added
+            self._check(total, start)
+        return total
+
+    def _term(self) -> Amplitudes:
+        """Products and quotients go from left to right, so `1/2|00>` is half of the ket."""
+        value = self._signed()
+        while True:
+            start = self._next
+            if self._take("/"):
+                factor = self._calculate(lambda x: 1 / x, start, self._signed())
+            elif self._take("*", "⊗"):
+                factor = self._signed()
+            elif start.kind == "number" and self.tokens[self.index - 1].kind in ("number", "ket"):
+                raise self._error("a sign or an operator is missing before this number")
+            elif start.kind in _STARTS_ATOM:
+                factor = self._signed()
+            else:
+                return value
+            value = self._product(value, factor, start)
+
+    def _signed(self) -> Amplitudes:
+        negative = False
+        while sign := self._take("+", "-"):
+            negative ^= sign.kind == "-"
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise self._error(f"it is nested more than {MAX_DEPTH} deep")
+        value = self._power()
+        self.depth -= 1
+        # 0 − x keeps the zero imaginary part positive, which puts sqrt(-1) at +i.
+        return {levels: 0 - x for levels, x in value.items()} if negative else value
+
+    def _power(self) -> Amplitudes:
+        base = self._atom()
+        if degrees := self._take("°"):
+            base = self._calculate(lambda x: x * math.pi / 180, degrees, base)
+        caret = self._take("^")
+        if caret is None:
+            return base
+        if _parties(base):
+            return self._tensor_power(base, caret)
+        bracketed = self._next.kind in _BRACKETS
+        exponent = self._signed()
+        if not bracketed and self._next.kind in ("i", "pi"):
+            raise self._error("put the whole exponent in brackets, as in e^(i pi/4)", caret)
+        return self._calculate(pow, caret, base, exponent)
+
+    def _tensor_power(self, ket: Amplitudes, caret: Token) -> Amplitudes:
+        opening = self._take(*_BRACKETS)
+        count = self._take("⊗") and self._take("number")
+        if not count or not re.fullmatch("[1-9]", count.text):
+            raise self._error("the only power of a ket is a tensor power, as in |0>^{⊗3}", caret)
+        if opening:
+            self._close(opening)
+        value = ket
+        for _ in range(int(count.text) - 1):
+            value = self._product(value, ket, caret)
+        return value
+
+    def _atom(self) -> Amplitudes:
+        token = self._take(*_STARTS_ATOM)
+        if token is None:
+            raise self._error("expected a number or a ket such as |01>")
+        if token.kind == "number":
+            return self._check({(): complex(float(token.text))}, token)
+        if token.kind == "ket":
+            return self._ket(token)
+        if token.kind in _CONSTANTS:
+            return {(): complex(_CONSTANTS[token.kind])}
+        if token.kind in _BRACKETS:
+            value = self._sum()
+            self._close(token)
+            return value
+        if token.kind == "frac":
+            above, below = self._argument(token), self._argument(token)
+            return self._product(above, self._calculate(lambda x: 1 / x, token, below), token)
+        return self._calculate(_FUNCTIONS[token.kind], token, self._argument(token))
+
+    def _argument(self, function: Token) -> Amplitudes:
+        """Only a root may go without brackets: `cos π/8` has two readings, `√3/2` has one."""
+        token = self._next
+        if function.kind == "frac" and token.kind == "number" and token.text[1:].isdigit():
+            # TeX reads \frac12 one digit at a time.
+            self.tokens[self.index] = Token("number", token.position + 1, token.text[1:])
+            return self._check({(): complex(float(token.text[0] + "0") / 10)}, token)
+        bare = function.kind in ("sqrt", "frac") and token.kind in ("number", "pi")
+        if token.kind not in _BRACKETS and not bare:
+            raise self._error(f"put the argument of {function.kind} in brackets", function)
+        return self._atom()
+
+    def _close(self, opening: Token) -> None:
+        if not self._take(_BRACKETS[opening.kind]):
+            raise self._error("this bracket is never closed", opening)
+
+    def _ket(self, token: Token) -> Amplitudes:
+        try:
+            value, *factors = label_factors(token.text, self.dims)
+        except LabelError as error:
+            raise self._error(str(error), token) from None
+        for factor in factors:
+            value = self._product(value, factor, token)
+        return value
+
+    def _product(self, left: Amplitudes, right: Amplitudes, token: Token) -> Amplitudes:
+        if math.prod(_levels_used(left)) * math.prod(_levels_used(right)) > MAX_DIMENSION:
+            raise self._too_large(token)
+        return self._check({a + b: x * y for a, x in left.items() for b, y in right.items()}, token)
+
+    def _calculate(
+        self, function: Callable[..., complex], token: Token, *arguments: Amplitudes
+    ) -> Amplitudes:
+        if any(map(_parties, arguments)):
+            raise self._error("this needs a number, not a ket", token)
+        try:
+            return self._check({(): function(*(value[()] for value in arguments))}, token)
+        except ZeroDivisionError:
+            raise self._error("this divides by zero", token) from None
+        except (OverflowError, ValueError):
+            raise self._error("this number is too large", token) from None
+
+    def _check(self, value: Amplitudes, token: Token) -> Amplitudes:
+        if not all(map(cmath.isfinite, value.values())):
+            raise self._error("this number is too large", token)
+        if math.prod(_levels_used(value)) > MAX_DIMENSION:
+            raise self._too_large(token)
+        return value
+
+    def _too_large(self, token: Token) -> InputError:
+        limit = f"{MAX_DIMENSION} ({MAX_PARTIES} qubits)"
+        return self._error(f"the total dimension goes above the limit of {limit}", token)
+
+
+def _parties(value: Amplitudes) -> int:
+    return len(next(iter(value)))
+
+
+def _levels_used(value: Amplitudes) -> Dims:
+    return tuple(max(2, max(levels) + 1) for levels in zip(*value, strict=True))
+
+
+def _size(number: complex) -> float:
+    """Unlike abs, this cannot overflow."""
+    return max(abs(number.real), abs(number.imag))
+
+
+def _describe(value: Amplitudes) -> str:
+    count = _parties(value)
+    return f"a ket of {count} {'party' if count == 1 else 'parties'}" if count else "a plain number"
