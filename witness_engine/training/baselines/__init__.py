@@ -1,0 +1,17 @@
+"""The textbook witnesses that a trained one is compared with."""
+
+from witness_engine.training.baselines.witnesses import (
+    BASELINES,
+    FidelityFigures,
+    fidelity_figures,
+    fidelity_witness,
+    stabiliser_witness,
+)
+
+__all__ = [
+    "BASELINES",
+    "FidelityFigures",
+    "fidelity_figures",
+    "fidelity_witness",
+    "stabiliser_witness",
+]

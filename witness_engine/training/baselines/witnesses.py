@@ -1,0 +1,178 @@
+"""The fidelity witness and the two-setting stabiliser witness, each with an exact certificate."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from witness_engine.errors import InputError, NoWitnessError
+from witness_engine.linalg import PAULI_BASES, Array, Dims, dagger, fourier_basis
+from witness_engine.partitions import (
+    Block,
+    Partition,
+    RulesOut,
+    covered_partitions,
+    parse_rules_out,
+    partition_label,
+    transposable_sides,
+)
+from witness_engine.states import State
+from witness_engine.training.baselines.directions import tilted_decompositions
+from witness_engine.training.baselines.frames import (
+    Frame,
+    apply_to_each,
+    completed,
+    local_frames,
+    schmidt,
+    seen_in,
+)
+from witness_engine.training.baselines.grouping import Grouping, groupings
+from witness_engine.verification.certificate import Entry, Term
+from witness_engine.witness import ROUNDING, Setting, Witness
+
+
+@dataclass(frozen=True)
+class FidelityFigures:
+    settings: int
+    noise_tolerance: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Bound:
+    """No state that is ruled out has a fidelity above `fidelity` with the target."""
+
+    target: State
+    ket: Array
+    rules_out: RulesOut
+    sides: dict[Partition, Block]
+    fidelity: float
+
+
+def fidelity_witness(target: State, *, rules_out: object = "biseparable") -> Witness:
+    """α − |ψ⟩⟨ψ|, with α the largest squared Schmidt coefficient over the cuts.
+
+    Its number of settings is the fewest among several constructions: an upper bound.
+    """
+    bound = _fidelity_bound(target, rules_out)
+    return _proved("fidelity", bound, bound.fidelity, _fewest_settings(bound.ket, target.dims))
+
+
+def fidelity_figures(target: State) -> FidelityFigures:
+    """The settings and tolerance of `fidelity_witness`, without building or proving it."""
+    bound = _fidelity_bound(target, "biseparable")
+    tolerance = (1 - bound.fidelity) / (1 - 1 / target.dimension)
+    return FidelityFigures(len(_fewest_settings(bound.ket, target.dims)), tolerance)
+
+
+def stabiliser_witness(target: State, *, rules_out: object = "biseparable") -> Witness:
+    """1 + α − P − Q, where P and Q project on the outcomes that two settings can give.
+
+    It exists when PQ = |ψ⟩⟨ψ|, as for GHZ and cluster states (Tóth and Gühne). Then
+    P + Q ≤ 1 + |ψ⟩⟨ψ|, so the fidelity witness's certificate proves this one too.
+    """
+    bound = _fidelity_bound(target, rules_out)
+    for frame in local_frames(bound.ket, target.dims):
+        for pair in _pinning_pairs(bound.ket, frame):
+            return _proved("stabiliser", bound, 1 + bound.fidelity, pair)
+    raise NoWitnessError(
+        "This state has no two-setting stabiliser witness: it was not recognised as a GHZ state, "
+        "a cluster state or another two-colourable graph state."
+    )
+
+
+BASELINES: dict[str, Callable[..., Witness]] = {
+    "fidelity": fidelity_witness,
+    "stabiliser": stabiliser_witness,
+}
+
+
+def _fidelity_bound(target: State, rules_out: object) -> _Bound:
+    ket = target.vector
+    if ket is None:
+        raise InputError(
+            "The fidelity and stabiliser witnesses need a pure target, but this one has a purity "
+            f"of {target.purity:.6g}."
+        )
+
+    def overlap(side: Block) -> float:
+        return float(schmidt(ket, target.dims, side)[1][0] ** 2)
+
+    parsed = parse_rules_out(rules_out, target.parties)
+    partitions = covered_partitions(parsed, target.parties)
+    sides = {partition: min(transposable_sides(partition), key=overlap) for partition in partitions}
+    weakest = max(sides, key=lambda partition: overlap(sides[partition]))
+    fidelity = overlap(sides[weakest])
+    if fidelity > 1 - ROUNDING:
+        raise NoWitnessError(
+            f"The target is a product across {partition_label(weakest)}, so no witness detects it."
+        )
+    return _Bound(target, ket, parsed, sides, fidelity)
+
+
+def _fewest_settings(ket: Array, dims: Dims) -> Grouping | list[Setting]:
+    found: list[Grouping | list[Setting]] = [
+        grouping for frame in local_frames(ket, dims) for grouping in groupings(ket, frame)
+    ]
+    if set(dims) == {2}:
+        found += tilted_decompositions(ket, len(dims))
+    return min(found, key=len)
+
+
+def _pinning_pairs(ket: Array, frame: Frame) -> Iterator[list[Setting]]:
+    """Pairs of settings whose possible outcomes leave no state but the ket.
+
+    For bases that are unbiased at every party, Tr(PQ) is the product of the ranks over the
+    dimension. The ket lies under both projectors, so Tr(PQ) = 1 means PQ = |ψ⟩⟨ψ|.
+    """
+    amplitudes = seen_in(frame, ket)
+    choices = [
+        np.array([PAULI_BASES[axis] for axis in "ZXY"] if n == 2 else [np.eye(n), fourier_basis(n)])
+        for n in amplitudes.shape
+    ]
+    measured = apply_to_each([np.concatenate(dagger(bases)) for bases in choices], amplitudes)
+    by_party = (abs(measured) ** 2 > ROUNDING).reshape([n for c in choices for n in c.shape[:2]])
+    possible = np.moveaxis(by_party, range(0, by_party.ndim, 2), range(len(frame)))
+    words = np.array(list(np.ndindex(possible.shape[: len(frame)])))
+    ranks = possible.reshape(len(words), -1).sum(axis=1)
+    outside = [(0, len(support) - support.shape[1]) for support in frame]
+    for word, rank in zip(words, ranks, strict=True):
+        for partner in words[(ranks * rank == amplitudes.size) & (words != word).all(axis=1)]:
+            yield [
+                Setting(
+                    tuple(completed(frame[j], choices[j][b]) for j, b in enumerate(chosen)),
+                    np.pad(possible[tuple(chosen)], outside).ravel().astype(float),
+                )
+                for chosen in (word, partner)
+            ]
+
+
+def _proved(method: str, bound: _Bound, offset: float, subtracted: Iterable[Setting]) -> Witness:
+    witness = Witness(
+        target=bound.target,
+        settings=tuple(Setting(setting.bases, -setting.weights) for setting in subtracted),
+        offset=offset,
+        rules_out=bound.rules_out,
+        certificate=tuple(
+            Entry(partition, _schmidt_terms(bound.ket, bound.target.dims, side))
+            for partition, side in bound.sides.items()
+        ),
+        name=f"{bound.target.name} {method}".strip(),
+        method=method,
+    )
+    # Terms that were dropped as negligible are paid for here.
+    return replace(witness, offset=offset - min(witness.proved_floor, 0)).rescaled()
+
+
+def _schmidt_terms(ket: Array, dims: Dims, side: Block) -> tuple[Term, ...]:
+    """Singlets on each pair of Schmidt vectors, whose transposes cancel the ket's coherences."""
+    left, values, right = schmidt(ket, dims, side)
+    if len(values) == 1:
+        return ()
+    crossed = np.einsum("ai,bj->ijab", left.conj() * values**0.5, right * values**0.5)
+    singlets = np.array(
+        [crossed[i, j] - crossed[j, i] for i, j in combinations(range(len(values)), 2)]
+    )
+    order = [*side, *(party for party in range(len(dims)) if party not in side)]
+    tensor = singlets.reshape(-1, *(dims[party] for party in order))
+    return (Term(side, tensor.transpose(*np.argsort(order) + 1, 0).reshape(len(ket), -1)),)
