@@ -1,0 +1,102 @@
+"""What follows the user from page to page: the designed request, then the chosen witness."""
+
+from typing import NoReturn
+
+import streamlit as st
+
+from dashboard.address import WITNESS, in_address, put_in_address
+from dashboard.messages import friendly_errors, plain
+from dashboard.navigation import go_to, next_step
+from witness_engine.store import Store, WitnessSummary
+from witness_engine.training.request import Request
+from witness_engine.witness import Witness
+
+_REQUEST = "choice/request"
+_PICKER = "choice/picker"
+
+
+def hand_to_train(request: Request) -> NoReturn:
+    """Open the Train page with this request, ready to start."""
+    st.session_state[_REQUEST] = request
+    go_to("train", step="start")
+
+
+def designed_request() -> Request | None:
+    return st.session_state.get(_REQUEST)
+
+
+def follow_witness(witness_id: str) -> None:
+    """Make a stored witness the chosen one, on this page and the others."""
+    put_in_address(WITNESS, witness_id)
+
+
+def stored_witness(witness_id: str) -> Witness:
+    """Like `Store.get`, but a large witness is parsed and rechecked once, not at every click."""
+    store = Store()
+    return _loaded(str(store.folder), witness_id, repr(store.summary(witness_id)))
+
+
+def choose_witness(label: str = "Witness") -> Witness | None:
+    """A picker with the witness's status under it. Its id is `witness.fingerprint`.
+
+    With nothing to choose it says what to do, and returns None.
+    """
+    store = Store()
+    labels = {summary.id: _label(summary) for summary in store.witnesses()}
+    chosen, witness = in_address(WITNESS) or next(iter(labels), None), None
+    if chosen is None:
+        st.info("There is no witness yet. Design one, or open one from the gallery.")
+        with st.container(horizontal=True):
+            next_step("design", "Design a witness")
+            next_step("home", "Open the gallery")
+        return None
+    # A link to a witness that is not here must not quietly show another one.
+    with friendly_errors():
+        witness = stored_witness(chosen)
+        follow_witness(chosen)
+        labels.setdefault(chosen, f"{store.summary(chosen).title} (deleted)")
+    st.session_state[_PICKER] = chosen if witness else None
+    st.selectbox(
+        label,
+        labels,
+        format_func=labels.__getitem__,
+        key=_PICKER,
+        on_change=lambda: follow_witness(st.session_state[_PICKER]),
+        placeholder="Choose a witness",
+    )
+    if witness:
+        show_status(witness)
+    return witness
+
+
+def show_status(witness: Witness) -> None:
+    """Say whether the witness is proved. Show it wherever a witness is used."""
+    if witness.status == "proved":
+        st.markdown(
+            ":green-badge[:material/verified: proved] Its certificate was rechecked. "
+            f"A negative value shows {plain(witness.claim)}."
+        )
+    elif witness.status == "searched":
+        st.warning(
+            "**searched**, not proved. A search found no state that breaks this witness, but it "
+            "has no certificate, and a search can miss one.",
+            icon=":material/warning:",
+        )
+    else:
+        st.error(
+            "**invalid**. This operator is negative on a state that it claims to rule out, so a "
+            "negative value shows nothing. The Verify page can correct it.",
+            icon=":material/dangerous:",
+        )
+
+
+@st.cache_resource(max_entries=16, show_spinner="Rechecking the certificate")
+def _loaded(folder: str, witness_id: str, version: str) -> Witness:
+    return Store(folder).get(witness_id)
+
+
+def _label(summary: WitnessSummary) -> str:
+    return (
+        f"{summary.title}  ·  M = {summary.settings}  ·  "
+        f"tolerance {summary.noise_tolerance:.3f}  ·  {summary.id[:6]}"
+    )

@@ -1,0 +1,32 @@
+"""Showing a user's text as text, and an error as a message."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from witness_engine.errors import WitnessError
+
+_MARKUP = re.compile(r"[\\`*_{}\[\]<>#|~$&:]|^[-+=]|(?<=\d)[.)](?= )")
+# Links and emoji are found after escapes are resolved, so only an invisible joiner stops them.
+_LINK_OR_EMOJI = re.compile(
+    r":(?=//|(?:[\w/-]{0,60}[a-z][\w/-]{0,60}|[+-]1|100|1234):)|www(?=\.)|@(?=\w)", re.IGNORECASE
+)
+
+
+def plain(text: object) -> str:
+    """Text that Markdown shows as it is, on one line: no link, image, formula or colour."""
+    line = " ".join(str(text).split())
+    return _MARKUP.sub(r"\\\g<0>", _LINK_OR_EMOJI.sub("\\g<0>\u2060", line))
+
+
+@contextmanager
+def friendly_errors(*, stop: bool = False) -> Iterator[None]:
+    """Show an error that the engine raised on purpose. With `stop`, the page ends there."""
+    try:
+        yield
+    except WitnessError as error:
+        st.error(plain(error), icon=":material/error:")
+        if stop:
+            st.stop()

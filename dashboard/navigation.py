@@ -1,0 +1,82 @@
+"""The pages, the way each one begins, and the way from one to the next."""
+
+from pathlib import Path
+from typing import NoReturn
+
+import streamlit as st
+
+from dashboard.access import require_access
+from dashboard.address import restore_address
+from dashboard.messages import friendly_errors
+from dashboard.server import stay_offline
+
+PAGES = {
+    "home": ("Home", ":material/home:"),
+    "design": ("Design", ":material/edit:"),
+    "train": ("Train", ":material/trending_up:"),
+    "verify": ("Verify", ":material/verified:"),
+    "photonic": ("Photonic analysis", ":material/flare:"),
+    "ibm": ("IBM experiment", ":material/memory:"),
+    "library": ("Library", ":material/inventory_2:"),
+}
+_FOLDER = Path(__file__).resolve().parents[1] / "pages"
+_REGISTERED = "navigation/registered"
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 3rem 2.5rem 4rem; max-width: 90rem; }
+[data-testid="stMainBlockContainer"] h1 { font-size: 2.1rem; padding: 0.5rem 0 0.25rem; }
+[data-testid="stMainBlockContainer"] h3 { font-size: 1.45rem; }
+[data-testid="stSidebar"][aria-expanded="true"] { min-width: 14rem; max-width: 14rem; }
+</style>"""
+
+
+def run_chosen_page() -> None:
+    page = _register_pages()
+    require_access()
+    with friendly_errors():
+        page.run()
+
+
+def begin_page(title: str, intro: str = "") -> None:
+    """The first call of every page: it guards the page, then draws its heading."""
+    if _REGISTERED not in st.session_state:
+        # Until a server has run st.navigation once, a link such as /train runs the file in
+        # pages/ without app.py. Registering ends that, and the rerun goes through app.py.
+        _register_pages()
+        st.rerun()
+    require_access()
+    restore_address(title)
+    st.html(_STYLE)
+    st.title(title, anchor=False)
+    if intro:
+        st.markdown(intro)
+
+
+def next_step(page: str, label: str = "", **address: str) -> None:
+    """A link to the page that comes next, such as `next_step("verify")`."""
+    label = label or f"Next: {PAGES[page][0]}"
+    if _path(page).exists():
+        st.page_link(
+            _path(page), label=f"**{label}**", icon=":material/arrow_forward:", query_params=address
+        )
+
+
+def go_to(page: str, **address: str) -> NoReturn:
+    """Open another page now, such as `go_to("photonic", run=run_id)`."""
+    st.switch_page(_path(page), query_params=address)
+
+
+def _register_pages() -> st.Page:
+    stay_offline()
+    st.session_state[_REGISTERED] = True
+    st.set_page_config(layout="wide")
+    return st.navigation(
+        [
+            st.Page(_path(name), title=title, icon=icon)
+            for name, (title, icon) in PAGES.items()
+            if _path(name).exists()
+        ]
+    )
+
+
+def _path(page: str) -> Path:
+    return _FOLDER / f"{page}.py"

@@ -1,0 +1,15 @@
+"""Streamlit's own command, kept offline. `witness app` runs this file."""
+
+from streamlit import net_util
+
+
+def stay_offline() -> None:
+    """On meeting a foreign origin, Streamlit asks an outside service for this machine's address."""
+    net_util.get_external_ip = lambda: None
+
+
+if __name__ == "__main__":
+    from streamlit.web.cli import main
+
+    stay_offline()
+    main(standalone_mode=False)

@@ -1,0 +1,89 @@
+"""A real server and a real Chromium. Import the `browser` and `serve` fixtures from here."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE_MS = 180_000
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        expect.set_options(timeout=PATIENCE_MS)
+        launched = playwright.chromium.launch(executable_path=find_chromium())
+        try:
+            yield launched
+        finally:
+            launched.close()
+
+
+def new_tab(browser, *, dark=False):
+    """A new visitor, on a 1280×720 projector."""
+    tab = browser.new_page(
+        viewport={"width": 1280, "height": 720}, color_scheme="dark" if dark else "light"
+    )
+    tab.set_default_timeout(PATIENCE_MS)
+    return tab
+
+
+def settle(tab):
+    """Wait until the page's script has ended and its elements are drawn."""
+    app = tab.get_by_test_id("stApp")
+    for _ in range(2):  # a rerun may follow the first end
+        tab.wait_for_timeout(300)
+        expect(app).to_have_attribute("data-test-script-state", "notRunning")
+        expect(tab.get_by_test_id("stSkeleton")).to_have_count(0)
+
+
+@contextmanager
+def server(*flags, command=("witness_engine", "app", "--no-browser", "--port"), **popen):
+    """Run `witness app` on a free port of this machine, and give its address."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    words = [sys.executable, "-m", *command, str(port), *flags]
+    with subprocess.Popen(words, stdin=subprocess.DEVNULL, **popen) as process:
+        try:
+            _wait_until_listening(port, process)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.kill()
+
+
+def _wait_until_listening(port, process):
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.02)
+    raise RuntimeError("The dashboard did not start.")
+
+
+@pytest.fixture
+def browser():
+    if find_chromium() is None:
+        give_up = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
+        give_up(f"no browser: none of {', '.join(_NAMES)} is on PATH")
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def serve():
+    """`serve(*flags)` starts a dashboard on the test's store, and returns its address."""
+    with ExitStack() as servers:
+        yield lambda *flags, **options: servers.enter_context(server(*flags, **options))

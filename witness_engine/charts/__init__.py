@@ -1,0 +1,1 @@
+"""Altair charts, with no Streamlit in them."""

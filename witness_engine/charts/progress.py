@@ -1,0 +1,28 @@
+"""The live curves of a job."""
+
+from collections.abc import Mapping, Sequence
+
+import altair as alt
+
+from witness_engine.charts.theme import HEIGHT
+
+
+def progress_chart(curves: Mapping[str, Sequence[Sequence[float]]]) -> alt.Chart:
+    """Each curve is a list of (seconds, value)."""
+    rows = [
+        {"curve": name, "seconds": seconds, "value": value}
+        for name, points in curves.items()
+        for seconds, value in points
+    ]
+    tolerances = all("tolerance" in name for name in curves)
+    title = "Tolerance (white-noise fraction)" if tolerances else ", ".join(curves).capitalize()
+    return (
+        alt.Chart({"values": rows}, height=HEIGHT)
+        .mark_line(interpolate="step-after")
+        .encode(
+            x=alt.X("seconds:Q", title="Time (s)", axis=alt.Axis(tickCount=8)),
+            y=alt.Y("value:Q", title=title),
+            color=alt.Color("curve:N", title=None),
+            strokeDash=alt.StrokeDash("curve:N", title=None),
+        )
+    )
