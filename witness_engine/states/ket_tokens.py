@@ -10,12 +10,13 @@ _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?"
 _BAR = r"(?:[|∣│｜]|\\[lr]?vert|\\mid|\\\|)"
 _ANGLE = r"(?:[>⟩〉\u232a›＞❭]|\\rangle)"
 _LABEL = r"[^|∣│｜>⟩〉\u232a›＞❭]{0,200}?"
+_BRACED = r"(?:[^{}]|\{[^{}]{0,40}\}){0,200}"
 # A subscript names the parties, as in |01⟩_AB.
 _SUBSCRIPT = r"(?:_(?P<subscript>\{[^{}]{0,40}\}|[A-Za-z]+|[0-9]+)|(?P<lowered>[₀-₉ₐ-ₜᵢ]+))?"
 _TOKEN = re.compile(
     rf"""(?P<skip>\s+|\\[,;:!\ \\]|\\(?:left|right|[bB]igg?[lr]?|q?quad|mathrm|text|rm)(?![a-z])
-            |\\[][()]|[$&~\u200b\u2061\u2062\ufeff])
-        |(?:{_BAR}(?P<label>{_LABEL}){_ANGLE}|\\[kK]et\s*\{{(?P<braced>(?:[^{{}}]|\{{[^{{}}]*\}})*)\}})
+            |\\[][()]|(?:np|numpy|c?math)\.|[$&~\u200b\u2061\u2062\ufeff])
+        |(?:{_BAR}(?P<label>{_LABEL}){_ANGLE}|\\[kK]et\s*\{{(?P<braced>{_BRACED})\}})
             {_SUBSCRIPT}
         |(?P<number>{_NUMBER})
         |(?P<raised>[⁰¹²³⁴-⁹]+)
@@ -56,10 +57,11 @@ def tokenize(text: str, start: int = 0) -> list[Token]:
     tokens = []
     for match in _TOKEN.finditer(text, start):
         position = match.start()
-        if (label := match["label"] or match["braced"]) is not None or match["label"] == "":
+        label = match["braced"] if match["label"] is None else match["label"]
+        if label is not None:
             subscript = unicodedata.normalize("NFKC", match["subscript"] or match["lowered"] or "")
             names = re.sub(r"\\[a-z]+|[{}\s,]", "", subscript)
-            tokens.append(Token("ket", position, _LABEL_NOISE.sub(" ", label or ""), names))
+            tokens.append(Token("ket", position, _LABEL_NOISE.sub(" ", label), names))
         elif match["number"]:
             tokens.append(Token("number", position, match["number"].replace("−", "-")))
         elif match["raised"]:

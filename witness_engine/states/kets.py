@@ -1,16 +1,17 @@
 """A recursive-descent parser for kets as people type them. No text is ever evaluated.
 
-    sum     = term {("+" | "-") term}
-    term    = signed {["*" | "/" | "⊗"] signed}
-    signed  = {"+" | "-"} power
-    power   = atom ["°"] ["^" signed]
-    atom    = number | "i" | "pi" | "e" | ket | "(" sum ")" | function argument | "frac" atom atom
+sum     = term {("+" | "-") term}
+term    = signed {["*" | "/" | "⊗"] signed}
+signed  = {"+" | "-"} power
+power   = atom ["°"] ["^" signed]
+atom    = number | "i" | "pi" | "e" | ket | "(" sum ")" | function argument | "frac" atom atom
 """
 
 import cmath
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from witness_engine.states.record import MAX_DIMENSION, MAX_PARTIES, State
 MAX_KET_LENGTH = 50_000
 MAX_DEPTH = 50
 
+_NAME_LENGTH = 60
 _CONSTANTS = {"i": 1j, "pi": math.pi, "e": math.e}
 _FUNCTIONS = {"sqrt": cmath.sqrt, "exp": cmath.exp, "sin": cmath.sin, "cos": cmath.cos}
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
@@ -50,13 +52,26 @@ def ket_state(text: str, dims: Dims | None = None) -> State:
     if not any(amplitudes.values()):
         raise InputError("The ket is zero, so it is not a state.")
     needed = _levels_used(amplitudes)
+    notes: tuple[str, ...] = ()
+    if dims is None and len(set(needed)) > 1:
+        notes = (f"The ket is read with dims {','.join(map(str, needed))}. Give dims for others.",)
     dims = dims or needed
     if len(dims) != len(needed) or any(n > size for n, size in zip(needed, dims, strict=True)):
         raise InputError(f"The ket needs dims {list(needed)}, so it does not fit {list(dims)}.")
     vector = np.zeros(dims, complex)
     for levels, amplitude in amplitudes.items():
         vector[levels] = amplitude
-    return State.from_vector(vector, dims, " ".join(text.split()))
+    name = " ".join(text.split())
+    name = name if len(name) <= _NAME_LENGTH else name[: _NAME_LENGTH - 1] + "…"
+    return replace(State.from_vector(vector, dims, name), notes=notes)
+
+
+def amplitude(text: str) -> complex:
+    """The value of an expression with no ket in it, such as `-i/sqrt(2)`."""
+    value = _Parser(text, None).parse()
+    if _parties(value):
+        raise InputError("Expected a number, not a ket.")
+    return value[()]
 
 
 class _Parser:
@@ -67,8 +82,6 @@ class _Parser:
         start = name.end() if name and not re.search(r"[>⟩]\s*[-+−]", name[0]) else 0
         self.tokens = tokenize(text.rstrip(".,;$ \t\r\n"), start)
         self.index = self.depth = 0
-        self.subscripts: list[str] = []
-        self.party_order: dict[str, int] = {}
 
     def parse(self) -> Amplitudes:
         value = self._sum()
@@ -91,10 +104,14 @@ class _Parser:
         return ket_error(self.text, (token or self._next).position, cause)
 
     def _sum(self) -> Amplitudes:
+        first = self.index
         total = dict(self._term())
+        parties = self._subscripts(first)
         while self._next.kind in ("+", "-"):
-            start = self._next
+            first, start = self.index, self._next
             term = self._term()
+            if parties and self._subscripts(first) not in ("", parties):
+                raise self._error("write the parties in the same order in every term", start)
             if _parties(term) != _parties(total):
                 counts = f"{_describe(total)} to {_describe(term)}"
                 raise self._error(f"this adds {counts}", start)
@@ -110,9 +127,12 @@ class _Parser:
         while True:
             start = self._next
             if self._take("/"):
-                factor = self._calculate(lambda x: 1 / x, start, self._signed())
+                factor = self._calculate(lambda x: 1 / x, start, self._divisor())
             elif self._take("*", "⊗"):
                 factor = self._signed()
+                ends = self._next.kind not in (*_STARTS_ATOM, "*", "/")
+                if start.kind == "⊗" and ends and not _parties(factor):
+                    raise self._error("write a tensor power as in |0>^{⊗3}", start)
             elif start.kind == "number" and self.tokens[self.index - 1].kind in ("number", "ket"):
                 raise self._error("a sign or an operator is missing before this number")
             elif start.kind in _STARTS_ATOM:
@@ -120,6 +140,22 @@ class _Parser:
             else:
                 return value
             value = self._product(value, factor, start)
+
+    def _subscripts(self, first: int) -> str:
+        """The party names read since the token `first`, in order of appearance."""
+        names = "".join(token.subscript for token in self.tokens[first : self.index])
+        return "".join(dict.fromkeys(names))
+
+    def _divisor(self) -> Amplitudes:
+        """In 1/2√2 and 1/2i, people disagree on how much is below the line."""
+        value = self._signed()
+        last, following = self.tokens[self.index - 1], self._next
+        touches = following.position == last.position + len(last.text)
+        if last.kind == "number" and (
+            following.kind in ("sqrt", "pi") or (following.kind == "i" and touches)
+        ):
+            raise self._error("add brackets to show whether this is above or below the line")
+        return value
 
     def _signed(self) -> Amplitudes:
         negative = False
@@ -144,7 +180,7 @@ class _Parser:
             return self._tensor_power(base, caret)
         bracketed = self._next.kind in _BRACKETS
         exponent = self._signed()
-        if not bracketed and self._next.kind in ("i", "pi"):
+        if not bracketed and {"i", "pi"} & {self.tokens[self.index - 1].kind, self._next.kind}:
             raise self._error("put the whole exponent in brackets, as in e^(i pi/4)", caret)
         return self._calculate(pow, caret, base, exponent)
 
@@ -182,10 +218,10 @@ class _Parser:
     def _argument(self, function: Token) -> Amplitudes:
         """Only a root may go without brackets: `cos π/8` has two readings, `√3/2` has one."""
         token = self._next
-        if function.kind == "frac" and token.kind == "number" and token.text[1:].isdigit():
+        if function.kind == "frac" and token.kind == "number" and re.match(r"\d\d", token.text):
             # TeX reads \frac12 one digit at a time.
             self.tokens[self.index] = Token("number", token.position + 1, token.text[1:])
-            return self._check({(): complex(float(token.text[0] + "0") / 10)}, token)
+            return {(): complex(token.text[0])}
         bare = function.kind in ("sqrt", "frac") and token.kind in ("number", "pi")
         if token.kind not in _BRACKETS and not bare:
             raise self._error(f"put the argument of {function.kind} in brackets", function)
@@ -196,6 +232,8 @@ class _Parser:
             raise self._error("this bracket is never closed", opening)
 
     def _ket(self, token: Token) -> Amplitudes:
+        if token.subscript.lower() in ("x", "y"):
+            raise self._error("a subscript names a party, not a basis: use +, -, R and L", token)
         try:
             value, *factors = label_factors(token.text, self.dims)
         except LabelError as error:

@@ -1,8 +1,150 @@
-from witness_engine.states.families import family_state
+"""Telling the forms of a target apart. Only `state` touches the file system."""
+
+import json
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from witness_engine.errors import InputError, quoted
+from witness_engine.files import read_limited
+from witness_engine.linalg import Array, Dims
+from witness_engine.states.arrays import NPY_MAGIC, read_json, read_npy
+from witness_engine.states.entries import check_count, vector_or_matrix
+from witness_engine.states.families import family_state, is_family
 from witness_engine.states.kets import ket_state, looks_like_ket
-from witness_engine.states.record import State
+from witness_engine.states.record import State, check_dims, fit_dims
+from witness_engine.states.tables import read_entries
+from witness_engine.tabular import decode_text
+
+MAX_STATE_BYTES = 8 * 2**20
+
+DimsLike = str | Sequence[int] | None
+
+_CIRCUIT = re.compile(r"^[ \t]*(?:OPENQASM|qreg|qubit|include)\b.{0,200};", re.I | re.MULTILINE)
+_PATH = re.compile(r"[^\n|]*(?:\.[A-Za-z]\w{1,4}|[/\\][A-Za-z][\w .-]*)")
+_NUMBERS = re.compile(r"\s*[-+−(\[{.\d]|.*\n.*\d", re.DOTALL)
+_FOREIGN = {b"PK\x03\x04": "a workbook or an archive", b"MATLAB": "a MATLAB workspace"}
 
 
-def state(source: str, *, dims: str | None = None) -> State:
-    sizes = tuple(map(int, dims.split(","))) if dims else None
-    return ket_state(source, sizes) if looks_like_ket(source) else family_state(source)
+def state(source: Any, *, dims: DimsLike = None) -> State:
+    """The target state from a family name, a ket, a file's path, or a vector or density matrix.
+
+    `dims` gives the local dimensions, as `(3, 2)` or `"3,2"`. Text from someone else belongs in
+    `state_from_text`, which opens no file.
+    """
+    if isinstance(source, State):
+        return _regrouped(source, _parse_dims(dims))
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_path(source)):
+        path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises on an unknown user)
+        return state_from_bytes(read_limited(path, MAX_STATE_BYTES), path.name, dims=dims)
+    if isinstance(source, str):
+        return state_from_text(source, dims=dims)
+    return _from_object(source, _parse_dims(dims))
+
+
+def state_from_text(text: str, *, dims: DimsLike = None) -> State:
+    """A family name, a ket, a list of numbers or an OpenQASM program. It is never a path."""
+    if len(text) > MAX_STATE_BYTES:
+        raise InputError(f"The text is longer than the limit of {MAX_STATE_BYTES:,} characters.")
+    if not text.strip():
+        raise InputError("Give a target: a family such as w:3, a ket such as |01>+|10>, or a file.")
+    checked = _parse_dims(dims)
+    if _CIRCUIT.search(text) or (_NUMBERS.match(text) and not looks_like_ket(text)):
+        return _from_document(decode_text(text.encode(errors="replace")), checked, "typed state")
+    if looks_like_ket(text):
+        return ket_state(text, checked)
+    return _regrouped(family_state(text), checked)
+
+
+def state_from_bytes(content: bytes, name: str = "", *, dims: DimsLike = None) -> State:
+    """The state in a file's content. `name` only labels it: the content decides the format."""
+    checked = _parse_dims(dims)
+    label = "".join(c for c in Path(name).stem if c.isprintable())
+    try:
+        if len(content) > MAX_STATE_BYTES:
+            raise InputError(f"The file is larger than the limit of {MAX_STATE_BYTES >> 20} MB.")
+        if content.startswith(NPY_MAGIC):
+            return _from_entries(read_npy(content), checked, label)
+        for start, kind in _FOREIGN.items():
+            if content.startswith(start) and b"\0" in content:
+                raise InputError(f"The file is {kind}. Save the state as CSV, JSON or .npy.")
+        return _from_document(decode_text(content), checked, label)
+    except InputError as error:
+        raise InputError(f"{name}: {error}" if name else str(error)) from None
+
+
+def _is_path(text: str) -> bool:
+    if is_family(text) and not re.search(r"[./\\]", text):
+        return False
+    if os.path.exists(text):  # noqa: PTH110 (Path's raises on a name that is too long)
+        return True
+    is_other = looks_like_ket(text) or _CIRCUIT.search(text)
+    return len(text) < 4096 and not is_other and bool(_PATH.fullmatch(text))
+
+
+def _parse_dims(dims: DimsLike) -> Dims | None:
+    if isinstance(dims, np.ndarray):
+        dims = dims.tolist()
+    if not isinstance(dims, str):
+        return None if dims is None else check_dims(dims)
+    sizes = re.findall(r"[^\s,;x×*]+", dims.strip().strip("()[]").lower())
+    if not all(re.fullmatch("[0-9]{1,18}", size) for size in sizes):
+        raise InputError(f"dims must list whole numbers, such as 3,2, not {quoted(dims)}.")
+    return check_dims(list(map(int, sizes))) if dims.strip() else None
+
+
+def _from_document(text: str, dims: Dims | None, name: str) -> State:
+    if _CIRCUIT.search(text):
+        from witness_engine.states.qasm import circuit_state  # loads Qiskit
+
+        return circuit_state(text, dims, name)
+    if re.match(r"\s*[\[{]", text):
+        try:
+            document = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            if re.match(r'\s*\{\s*"', text):
+                raise InputError(f"The JSON is not valid: {error}.") from None
+        else:
+            entries, given = read_json(document)
+            return _from_entries(entries, dims or given, name)
+    bare = re.sub(r"(?m)^[ \t]*(?:#|%|//).*", "", text).strip()
+    # In a table, kets are labels, each followed by a separator and its numbers.
+    if looks_like_ket(bare) and not re.search(r"(?m)^\W?\|\w+[>⟩]\W?[,;\t ] *-?[\d(.]", bare):
+        return replace(ket_state(bare, dims), name=name)
+    entries, given = read_entries(text)
+    return _from_entries(entries, dims or given, name)
+
+
+def _from_entries(entries: Array, dims: Dims | None, name: str) -> State:
+    build = State.from_vector if entries.ndim == 1 else State.from_matrix
+    return build(entries, dims, name)
+
+
+def _from_object(source: Any, dims: Dims | None) -> State:
+    notes: tuple[str, ...] = ()
+    if hasattr(source, "reverse_qargs"):  # Qiskit's Statevector or DensityMatrix
+        source, dims = source.reverse_qargs().data, dims or source.dims()
+        notes = ("Qiskit's qubit 0 is party 0, the leftmost.",)
+    try:
+        entries = np.asarray(source)
+    except (ValueError, TypeError):
+        entries = np.array(None)
+    if entries.dtype.kind not in "biufc" or not entries.ndim:
+        raise InputError(
+            f"A target is a family, a ket, a path, a vector or a matrix, not {quoted(source)}."
+        )
+    check_count(entries.size)
+    target = _from_entries(vector_or_matrix(entries.astype(complex)), dims, "")
+    return replace(target, notes=notes + target.notes)
+
+
+def _regrouped(target: State, dims: Dims | None) -> State:
+    if dims in (None, target.dims):
+        return target
+    name = f"{target.name} as {'×'.join(map(str, dims or ()))}"
+    return replace(target, dims=fit_dims(target.dimension, dims), name=name)

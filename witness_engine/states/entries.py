@@ -1,0 +1,86 @@
+"""The entries of a vector or a density matrix: how they are spelled, and how they are laid out."""
+
+import math
+import re
+
+import numpy as np
+
+from witness_engine.errors import InputError
+from witness_engine.linalg import Array, dagger
+from witness_engine.states.kets import amplitude, looks_like_ket
+from witness_engine.states.record import HERMITIAN_SLACK, MAX_DIMENSION
+
+# A matrix with its real and imaginary parts apart, and a label on each row and column.
+MAX_ENTRIES = 2 * (MAX_DIMENSION + 1) ** 2
+
+_MAX_ENTRY_LENGTH = 200
+_PAIR = re.compile(r"(?:Complex)?[(\[]([^,()]+),([^,()]+)[)\]]")
+# Dates and ranges would also pass for arithmetic, so a formula must look like one.
+_FORMULA = re.compile(r"[^/]*/[^/]*|.*[ij√π*^(\[].*", re.IGNORECASE)
+
+
+def complex_number(text: str) -> complex | None:
+    """A number as NumPy, MATLAB, Mathematica, Julia, C++ or Excel writes it; else None."""
+    if len(text) > _MAX_ENTRY_LENGTH or "_" in text or "=" in text:
+        return None
+    plain = re.sub(r"`[\d.]*", "", text).replace("*^", "e").replace("+-", "-")
+    plain = re.sub(r"(?<=[\d.]) ?\*? ?(?:im|[iIjJ])(?=\)?$)", "j", plain.strip())
+    try:
+        if pair := _PAIR.fullmatch(plain):
+            return complex(float(pair[1]), float(pair[2]))
+        return complex(re.sub(r" *([+-]) *", r"\1", plain))
+    except ValueError:
+        pass
+    if plain.lower() in ("#n/a", "#num!", "#div/0!", "indeterminate"):
+        return complex(math.nan)
+    try:
+        return amplitude(plain) if _FORMULA.fullmatch(plain) and not looks_like_ket(plain) else None
+    except InputError:
+        return None
+
+
+def check_count(count: int) -> None:
+    if count > MAX_ENTRIES:
+        raise InputError(
+            f"There are too many numbers: the total dimension can be at most {MAX_DIMENSION}."
+        )
+
+
+def vector_or_matrix(entries: Array) -> Array:
+    """A vector or a square matrix, with real and imaginary parts joined if they stood apart."""
+    shape = entries.shape
+    if entries.ndim == 1 or (entries.ndim == 2 and 1 in shape):
+        return entries.ravel()
+    if entries.ndim == 2 and shape[0] == shape[1]:
+        return entries
+    if not np.isfinite(entries).all():
+        raise InputError("The numbers hold NaN or an infinite number.")
+    if not entries.imag.any():
+        if entries.ndim == 2 and 2 in shape:
+            real, imaginary = entries if shape[0] == 2 else entries.T
+            return real + 1j * imaginary
+        if entries.ndim == 2 and max(shape) == 2 * min(shape):
+            return _join_halves(entries, axis=int(shape[1] > shape[0]))
+        if entries.ndim == 3 and shape[2] == 2 and shape[:2] != (2, 2):
+            return vector_or_matrix(entries[..., 0] + 1j * entries[..., 1])
+    raise InputError(
+        f"The numbers form a {'×'.join(map(str, shape)) or '1×1'} table, which is neither a vector "
+        "nor a square density matrix."
+    )
+
+
+def _join_halves(entries: Array, axis: int) -> Array:
+    """The parts may alternate or stand in two blocks. A wrong guess is not Hermitian."""
+    size = min(entries.shape)
+    readings = [
+        entries.take(real, axis) + 1j * entries.take(real + shift, axis)
+        for real, shift in [(np.arange(size) * 2, 1), (np.arange(size), size)]
+    ]
+    scale = np.abs(entries).max() or 1
+    errors = [np.abs(matrix / scale - dagger(matrix) / scale).max() for matrix in readings]
+    if max(errors) <= HERMITIAN_SLACK and not np.array_equal(*readings):
+        raise InputError(
+            "The real and imaginary parts may alternate or stand in two blocks. Write each entry "
+            "as one number, such as 0.1+0.2i."
+        )
+    return readings[int(np.argmin(errors))]

@@ -1,0 +1,220 @@
+"""The state that an OpenQASM 2 or 3 program prepares from |0…0⟩.
+
+Qiskit supplies the gates but does not read the text. Its readers set no limits on the work that a
+short file can ask for, and its OpenQASM 3 reader binds a gate's parameters in alphabetical order.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+from qiskit.quantum_info import Statevector
+
+from witness_engine.errors import InputError, quoted
+from witness_engine.linalg import Dims
+from witness_engine.states import qasm_syntax as syntax
+from witness_engine.states.qasm_gates import (
+    STANDARD_GATES,
+    Definition,
+    Step,
+    Use,
+    circuit_of,
+    expand,
+    resolve,
+)
+from witness_engine.states.qasm_syntax import NAME, Statement
+from witness_engine.states.record import MAX_PARTIES, State
+
+MAX_PROGRAM_LENGTH = 2**20
+MAX_GATES = 20_000
+MAX_REGISTER = 10_000
+MAX_CONSTANTS = 200
+
+_LIBRARIES = ("qelib1.inc", "stdgates.inc")
+_NOT_FIXED = ("if", "else", "for", "while", "switch", "def", "box", "input", "let", "extern", "cal")
+_WITHOUT_EFFECT = ("barrier", "delay", "creg", "bit", "opaque")
+_SIZE = r"(?:\[([^][]+)\])?"
+_DECLARATION = re.compile(rf"qreg ({NAME}) ?{_SIZE}|qubit ?{_SIZE} ?({NAME})")
+_CONSTANT = re.compile(rf"(?:const )?(?:u?int|float|angle) ?(?:\[ ?\d+ ?\])? ?({NAME}) ?=(.+)")
+_DEFINITION = re.compile(rf"gate ({NAME}) ?(?:\(([^()]*)\))?([^()]*)")
+_MEASUREMENT = re.compile(r"(?:[^=]+= ?)?measure\b(.+?)(?:-> ?\w+ ?(?:\[[^][]+\])?)?")
+_OPERAND = re.compile(rf"({NAME}) ?{_SIZE}")
+
+
+def load_circuit(text: str) -> QuantumCircuit:
+    """The gates of an OpenQASM program, with party k on qubit k and no measurements."""
+    program = _Program(text)
+    return circuit_of(program.steps, program.parties(None))
+
+
+def circuit_state(text: str, dims: Dims | None = None, name: str = "") -> State:
+    """The state before the final measurements. Party 0 is the first qubit declared."""
+    program = _Program(text)
+    parties = program.parties(dims)
+    # Qiskit puts qubit 0 rightmost.
+    vector = Statevector(circuit_of(program.steps, parties)).reverse_qargs().data
+    return replace(State.from_vector(vector, dims, name), notes=program.notes(parties))
+
+
+class _Program:
+    """Declared qubits are numbered in order. Physical ones, such as `$12`, keep their number."""
+
+    def __init__(self, text: str) -> None:
+        if len(text) > MAX_PROGRAM_LENGTH:
+            raise InputError(f"A circuit can have at most {MAX_PROGRAM_LENGTH:,} characters.")
+        self.gates: dict[str, Gate | Definition] = dict(STANDARD_GATES)
+        self.constants = dict(syntax.CONSTANTS)
+        self.registers: dict[str, range] = {}
+        self.width = self.cost = self.line = 0
+        self.steps: list[Step] = []
+        self.used: set[int] = set()
+        self.measured: set[int] = set()
+        self.statements = self._checked(syntax.statements(text))
+        try:
+            for statement in self.statements:
+                self._run(statement)
+        except InputError as error:
+            raise InputError(f"Line {self.line} of the circuit: {error}.") from None
+
+    def parties(self, dims: Dims | None) -> list[int]:
+        """All the qubits if they fit, or else those that gates act on."""
+        fits = 0 < self.width <= MAX_PARTIES and (dims is None or len(dims) != len(self.used))
+        parties = list(range(self.width)) if fits else sorted(self.used)
+        if len(parties) < 2:
+            raise InputError(f"The circuit must act on 2 to {MAX_PARTIES} qubits.")
+        return parties
+
+    def notes(self, parties: list[int]) -> tuple[str, ...]:
+        notes = []
+        if self.measured:
+            notes.append("The final measurements were dropped: the state is the one before them.")
+        if len(parties) < self.width or not self.width:
+            notes.append(f"The parties are the qubits with gates, in order: {self._list(parties)}.")
+        if idle := [qubit for qubit in parties if qubit not in self.used]:
+            notes.append(f"No gate acts on {self._list(idle)}, left in |0⟩.")
+        return tuple(notes)
+
+    def _list(self, qubits: list[int]) -> str:
+        registers = self.registers.items()
+        return ", ".join(
+            next((f"{name}[{qubit - r.start}]" for name, r in registers if qubit in r), f"${qubit}")
+            for qubit in qubits
+        )
+
+    def _checked(self, statements: Iterator[Statement]) -> Iterator[Statement]:
+        for statement in statements:
+            self.line = statement.line
+            if len(statement.text) > syntax.MAX_STATEMENT_LENGTH:
+                raise InputError(f"it is longer than {syntax.MAX_STATEMENT_LENGTH} characters")
+            self._spend(1)
+            yield statement
+
+    def _spend(self, cost: int) -> None:
+        """A plain gate is paid for twice: once as a statement and once when it is applied."""
+        self.cost += cost
+        if self.cost > 2 * MAX_GATES:
+            raise InputError(f"it takes the circuit past the limit of {MAX_GATES:,} gates")
+
+    def _run(self, statement: Statement) -> None:
+        text = statement.text
+        keyword = re.split(r"\W", text, maxsplit=1)[0]
+        if keyword in _NOT_FIXED:
+            raise InputError(f"'{keyword}' is not supported: write out a fixed list of gates")
+        if statement.end == "{" and (definition := _DEFINITION.fullmatch(text)):
+            self._define(*definition.groups(""))
+        elif statement.end != ";":
+            raise InputError(f"{quoted(text or statement.end)} does not end with a semicolon")
+        elif keyword.upper() == "OPENQASM":
+            if not re.fullmatch(r"\w+ [23](\.\d+)?", text):
+                raise InputError("the version must be 2 or 3, followed by a semicolon")
+        elif keyword == "include":
+            if text.removeprefix(keyword).strip(" \"'") not in _LIBRARIES:
+                raise InputError(f"only {' and '.join(_LIBRARIES)} can be included")
+        elif measurement := _MEASUREMENT.fullmatch(text):
+            qubits = self._qubits(measurement[1])
+            self._spend(len(qubits) // 100)
+            self.measured.update(qubits)
+        elif keyword in _WITHOUT_EFFECT:
+            self._require_one_statement(text)
+        elif declaration := _DECLARATION.fullmatch(text):
+            self._declare(declaration[1] or declaration[4], declaration[2] or declaration[3])
+        elif constant := _CONSTANT.fullmatch(text):
+            if len(self.constants) > MAX_CONSTANTS:
+                raise InputError(f"a circuit can have at most {MAX_CONSTANTS} constants")
+            self.constants[constant[1]] = self._number(constant[2])
+        elif keyword == "reset":
+            if any(qubit in self._qubits(text.removeprefix(keyword)) for qubit in self.used):
+                raise InputError("a reset is supported only before a qubit's first gate")
+        else:
+            self._apply(self._resolve(text))
+
+    def _require_one_statement(self, text: str) -> None:
+        """A forgotten semicolon must not hide the next gate inside a statement that is skipped."""
+        if re.search(r"[\w\]] [\w$]+(?: [\w$]| ?\()", text) and not text.startswith("opaque"):
+            raise InputError(f"a semicolon is missing in {quoted(text)}")
+
+    def _declare(self, name: str, size: str | None) -> None:
+        count = self._number(size or "1")
+        if name in self.registers:
+            raise InputError(f"{quoted(name)} is declared twice")
+        if self.used and not self.width:
+            raise InputError("declared qubits and physical ones such as $0 cannot be mixed")
+        if not 1 <= count <= MAX_REGISTER - self.width or count % 1:
+            raise InputError(f"the registers can hold 1 to {MAX_REGISTER:,} qubits in all")
+        self.registers[name] = range(self.width, self.width + int(count))
+        self.width += int(count)
+
+    def _define(self, name: str, parameters: str, operands: str) -> None:
+        qubits, body = syntax.split_list(operands), []
+        for statement in self.statements:
+            if (statement.text, statement.end) == ("", "}"):
+                self.gates[name] = Definition(syntax.split_list(parameters), qubits, tuple(body))
+                return
+            if statement.end != ";":
+                raise InputError("a gate's body holds only gates, each ending with a semicolon")
+            if not statement.text.startswith("barrier "):
+                body.append(self._resolve(statement.text))
+                if not set(body[-1].call.operands) <= set(qubits):
+                    raise InputError(f"the gate {quoted(name)} uses a qubit that it does not list")
+        raise InputError(f"the gate {quoted(name)} has no closing brace")
+
+    def _resolve(self, text: str) -> Use:
+        return resolve(syntax.parse_call(text), self.gates, len(text))
+
+    def _apply(self, use: Use) -> None:
+        operands = [self._qubits(operand) for operand in use.call.operands]
+        repeats = max(map(len, operands), default=1)
+        if any(len(operand) not in (1, repeats) for operand in operands):
+            raise InputError("the registers differ in size")
+        for repeat in range(repeats):
+            qubits = tuple(operand[repeat % len(operand)] for operand in operands)
+            self.used.update(qubits)
+            if len(self.used) > MAX_PARTIES:
+                raise InputError(f"gates act on more than {MAX_PARTIES} qubits, which is the limit")
+            if not self.measured.isdisjoint(qubits):
+                raise InputError("a gate follows a measurement, so the state is not fixed")
+            self._spend(use.cost)
+            self.steps += expand(use, qubits, self.constants)
+
+    def _qubits(self, text: str) -> range:
+        text = text.strip()
+        if re.fullmatch(r"\$[0-9]{1,9}", text) and not self.width:
+            return range(int(text[1:]), int(text[1:]) + 1)
+        operand = _OPERAND.fullmatch(text)
+        if operand is None or operand[1] not in self.registers:
+            raise InputError(f"{quoted(text)} is not a declared qubit or register")
+        register = self.registers[operand[1]]
+        if operand[2] is None:
+            return register
+        index = self._number(operand[2])
+        if not -len(register) <= index < len(register) or index % 1:
+            raise InputError(f"{quoted(text)} is outside its register")
+        return range(register[int(index)], register[int(index)] + 1)
+
+    def _number(self, text: str) -> float:
+        values = syntax.parse_angles(text)
+        if len(values) != 1:
+            raise InputError(f"{quoted(text)} is not one number")
+        return values[0](self.constants)
