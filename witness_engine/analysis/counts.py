@@ -1,9 +1,15 @@
 """The record that every experiment ends in, whatever its files looked like."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from witness_engine.errors import InputError
 from witness_engine.linalg import Array
+from witness_engine.witness import Witness
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -12,7 +18,8 @@ class Tally:
 
     The projector is given by `kets`, one a party, or else by a witness's `setting` and `outcome`.
     Tallies of one `group` were recorded together, as the outcomes of the same shots. A tally with
-    no group was recorded on its own, for `seconds` where that is known.
+    no group was recorded on its own, for `seconds` where that is known. `background` is the part
+    of the count that accidentals are expected to make up. The verdict never uses it.
     """
 
     label: str
@@ -22,6 +29,7 @@ class Tally:
     outcome: tuple[int, ...] | None = None
     group: str | None = None
     seconds: float | None = None
+    background: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,3 +46,31 @@ class Counts:
     readout_errors: tuple[tuple[float, float], ...] | None = None
     simulated: bool = False
     notes: tuple[str, ...] = ()
+
+
+def counts_from_settings(witness: Witness, rows: Sequence[ArrayLike], **fields: Any) -> Counts:
+    """Counts from one row for each of the witness's settings, in the order of its `outcomes`.
+
+    The outcomes of a row were recorded together. `fields` are the other fields of `Counts`.
+    """
+    shape = (witness.target.dimension,)
+    if [np.shape(row) for row in rows] != [shape] * len(witness.settings):
+        raise InputError(
+            f"The witness needs {len(witness.settings)} rows of {shape[0]} counts, one a setting."
+        )
+    outcomes = list(zip(np.ndindex(witness.dims), witness.outcomes, strict=True))
+    tallies = []
+    for index, (setting, row) in enumerate(zip(witness.settings, rows, strict=True)):
+        columns = [list(basis.T) for basis in setting.bases]
+        tallies += [
+            Tally(
+                label=f"s{index}_{label}",
+                count=count,
+                kets=tuple(kets[level] for kets, level in zip(columns, outcome, strict=True)),
+                setting=index,
+                outcome=outcome,
+                group=f"s{index}",
+            )
+            for (outcome, label), count in zip(outcomes, np.asarray(row).tolist(), strict=True)
+        ]
+    return Counts(tallies=tuple(tallies), **fields)

@@ -1,0 +1,74 @@
+"""The result of an analysis."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+Verdict = Literal["entangled", "inconclusive", "not detected"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """A verdict on raw counts, with its reason.
+
+    `allowance` is what misalignment, drift and readout error could have taken off `value`.
+    `p_value` includes it and decides the verdict; it is None when the counts are not whole.
+    `std_error` is Gaussian, for plots only. The `explaining_` figures are the least fault of one
+    kind that could account for the whole violation, or None if there is no violation or no such
+    fault. `mitigated_value` (readout error undone) and `subtracted_value` (background taken off)
+    play no part in the verdict.
+    """
+
+    value: float
+    std_error: float
+    p_value: float | None
+    noise_fraction: float | None
+    verdict: Verdict
+    reason: str
+    notes: tuple[str, ...] = ()
+    p_value_without_allowances: float | None = None
+    allowance: float = 0.0
+    basis_error_deg: float = 0.0
+    drift_percent: float = 0.0
+    explaining_basis_error_deg: float | None = None
+    explaining_drift_percent: float | None = None
+    mitigated_value: float | None = None
+    subtracted_value: float | None = None
+    total_counts: float = 0.0
+    simulated: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON."""
+        return {**asdict(self), "notes": list(self.notes)}
+
+    def rows(self) -> list[tuple[str, str]]:
+        """The figures that are known, each with its label, for a summary or a report."""
+        allowed = self.allowance >= 5e-5
+        figures = [
+            ("value", self.value, f"{{:.4f}} ± {self.std_error:.4f}"),
+            ("allowance", self.allowance if allowed else None, "{:.4f}"),
+            ("p-value", self.p_value, "at most {:.2g}"),
+            (
+                "p-value, no allowances",
+                self.p_value_without_allowances if allowed else None,
+                "at most {:.2g}",
+            ),
+            ("noise fraction", self.noise_fraction, "{:.4f}"),
+            ("misalignment to explain it", self.explaining_basis_error_deg, "{:.3g}°"),
+            ("drift to explain it", self.explaining_drift_percent, "{:.3g}%"),
+            ("readout mitigated", self.mitigated_value, "{:.4f} (not used for the verdict)"),
+            ("background subtracted", self.subtracted_value, "{:.4f} (not used for the verdict)"),
+            ("counts", self.total_counts, "{:,.0f}"),
+        ]
+        return [(label, form.format(value)) for label, value, form in figures if value is not None]
+
+    def __str__(self) -> str:
+        rows = self.rows()
+        width = max(len(label) for label, _ in rows)
+        return "\n".join(
+            [
+                f"Verdict: {self.verdict}" + (" (simulated data)" if self.simulated else ""),
+                f"  {self.reason}",
+                *(f"  {label:<{width}}  {text}" for label, text in rows),
+                *(f"  Note: {note}" for note in self.notes),
+            ]
+        )

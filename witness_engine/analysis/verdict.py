@@ -1,0 +1,189 @@
+"""From a witness and counts to a verdict with its reason."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from witness_engine.analysis.allowances import MAX_BASIS_ERROR_DEG, MAX_DRIFT_PERCENT, Allowances
+from witness_engine.analysis.counts import Counts
+from witness_engine.analysis.estimators import Estimator
+from witness_engine.analysis.expansion import Expansion, expand
+from witness_engine.analysis.layout import are_whole, checked_numbers, find_layout
+from witness_engine.analysis.missing import listed
+from witness_engine.analysis.record import Analysis, Verdict
+from witness_engine.errors import InputError, WitnessError
+from witness_engine.linalg import Array
+from witness_engine.witness import Witness
+
+SIGNIFICANCE = 0.01
+
+
+def analyze(
+    witness: Witness,
+    counts: Counts,
+    *,
+    basis_error_deg: float | None = None,
+    drift_percent: float | None = None,
+) -> Analysis:
+    """Decide whether the counts show entanglement. The witness must be chosen before seeing them.
+
+    The verdict allows for every basis being off by `basis_error_deg` on the Bloch sphere, for every
+    projector's rate being off by `drift_percent`, and for the counts' readout errors. The first two
+    default to 2 for photons and to 0 on a device.
+    """
+    allowances = Allowances.checked(counts, witness.dims, basis_error_deg, drift_percent)
+    numbers = checked_numbers(counts)
+    layout = find_layout(counts, witness)
+    status = witness.status
+    if status == "invalid":
+        raise WitnessError(
+            "The witness is invalid: a state that it should rule out has the value "
+            f"{witness.lowest_found.value:.3g}. It cannot give a verdict."
+        )
+    expansion = expand(witness, layout, numbers)
+    estimator, slack = expansion.estimator, witness.slack + expansion.residual
+    value, std_error = estimator.estimate(numbers)
+    bare, guarded = (estimator.guarded(each, slack) for each in (Allowances(), allowances))
+
+    def explains(**fault: float) -> bool:
+        faulty = estimator.guarded(replace(Allowances(), **fault), slack)  # type: ignore[arg-type]
+        return faulty.estimate(numbers)[0] >= 0
+
+    violated, whole = not explains(), are_whole(numbers)
+    analysis = Analysis(
+        value=value,
+        std_error=std_error,
+        p_value=(guarded.p_value(numbers) if violated else 1.0) if whole else None,
+        p_value_without_allowances=(bare.p_value(numbers) if violated else 1.0) if whole else None,
+        noise_fraction=counts.noise_fraction,
+        verdict="not detected",
+        reason="The value is not negative. This does not show that the state is separable.",
+        notes=(*counts.notes, *_notes(witness, counts, expansion, numbers)),
+        allowance=max(guarded.estimate(numbers)[0] - value, 0.0),
+        basis_error_deg=allowances.basis_error_deg,
+        drift_percent=allowances.drift_percent,
+        mitigated_value=_mitigated(estimator, numbers, allowances),
+        subtracted_value=_subtracted(witness, counts, estimator, numbers),
+        total_counts=float(numbers.sum()),
+        simulated=counts.simulated,
+    )
+    if not violated:
+        return analysis
+    verdict, reason = _judge(analysis, witness.claim, _faults(allowances))
+    if status == "searched":
+        reason += " The witness is only searched, not proved: the verdict rests on that search."
+    return replace(
+        analysis,
+        verdict=verdict,
+        reason=reason,
+        explaining_basis_error_deg=_least(
+            lambda degrees: explains(basis_error_deg=degrees), MAX_BASIS_ERROR_DEG
+        ),
+        explaining_drift_percent=_least(
+            lambda percent: explains(drift_percent=percent), MAX_DRIFT_PERCENT
+        ),
+    )
+
+
+def estimate_values(witness: Witness, counts: Counts, rows: ArrayLike) -> tuple[Array, Array]:
+    """The value and its standard error for each row of other counts of the same tallies.
+
+    This is the cheap path for plots, such as a sweep of the window. It gives no verdict.
+    """
+    table = np.atleast_2d(np.asarray(rows, float))
+    if table.shape[1:] != (len(counts.tallies),):
+        raise InputError(f"Each row needs a count for each of the {len(counts.tallies)} tallies.")
+    numbers = np.array([tally.count for tally in counts.tallies], float)
+    estimator = expand(witness, find_layout(counts, witness), numbers).estimator
+    values, errors = np.array([estimator.estimate(row) for row in table]).reshape(-1, 2).T
+    return values, errors
+
+
+def _judge(analysis: Analysis, claim: str, faults: str) -> tuple[Verdict, str]:
+    """The verdict on a negative value."""
+    p_value, bare = analysis.p_value, analysis.p_value_without_allowances
+    if p_value is None or bare is None:
+        return "inconclusive", (
+            "The value is negative, but the counts are not whole numbers. Give the scale that "
+            "turns them into raw counts to get a p-value."
+        )
+    allowing = f"after allowing for {faults}" if faults else "with no allowance for faults"
+    if p_value < SIGNIFICANCE:
+        return "entangled", (
+            f"The counts show {claim}: the p-value is at most {p_value:.2g}, {allowing}."
+        )
+    if faults and analysis.value + analysis.allowance >= 0:
+        return "inconclusive", f"The value is negative, but {faults} could explain it."
+    return "inconclusive", (
+        f"The value is negative, but there are too few counts to rule out chance: the p-value is "
+        f"{p_value:.2g} {allowing}, and it must be below {SIGNIFICANCE}."
+    )
+
+
+def _faults(allowances: Allowances) -> str:
+    faults = []
+    if allowances.basis_error_deg:
+        faults.append(f"{allowances.basis_error_deg:g}° of misalignment")
+    if allowances.drift_percent:
+        faults.append(f"{allowances.drift_percent:g}% of drift")
+    if allowances.readout_errors is not None and allowances.readout_errors.any():
+        faults.append(f"readout errors of up to {allowances.readout_errors.max():.1%}")
+    return " and ".join(faults)
+
+
+def _least(enough: Callable[[float], bool], limit: float) -> float | None:
+    """The least amount up to `limit` that is enough, by bisection."""
+    if not enough(limit):
+        return None
+    low, high = 0.0, limit
+    for _ in range(24):
+        middle = (low + high) / 2
+        low, high = (low, middle) if enough(middle) else (middle, high)
+    return high
+
+
+def _mitigated(estimator: Estimator, numbers: Array, allowances: Allowances) -> float | None:
+    errors = allowances.readout_errors
+    mitigated = None if errors is None else estimator.mitigated(errors)
+    return mitigated.estimate(numbers)[0] if mitigated else None
+
+
+def _subtracted(
+    witness: Witness, counts: Counts, estimator: Estimator, numbers: Array
+) -> float | None:
+    """By each tally's own background, or else by the noise fraction taken as white noise."""
+    backgrounds = np.array([tally.background for tally in counts.tallies], float)
+    if np.isfinite(backgrounds).all():
+        signal = numbers - backgrounds
+        return None if len(estimator.unlit(signal)) else estimator.estimate(signal)[0]
+    fraction = counts.noise_fraction
+    if fraction is None or not 0 < fraction < 1:
+        return None
+    on_noise = float(np.trace(witness.operator).real) / witness.target.dimension
+    return (estimator.estimate(numbers)[0] - fraction * on_noise) / (1 - fraction)
+
+
+def _notes(witness: Witness, counts: Counts, expansion: Expansion, numbers: Array) -> Iterator[str]:
+    if expansion.note:
+        yield expansion.note
+    if len(unlit := expansion.estimator.unlit(numbers)):
+        names = listed([counts.tallies[position].label for position in unlit])
+        yield (
+            f"A whole setting has no counts ({names}). It is taken at its least favourable, so "
+            "the value is only an upper bound."
+        )
+    if not are_whole(numbers):
+        yield (
+            "The counts are not whole numbers: they may be means or rates. There is no p-value, "
+            "and the error bar is not to be trusted, until their scale is given."
+        )
+    lowest = np.linalg.eigvalsh(witness.operator)[0]
+    if expansion.estimator.estimate(numbers)[0] < lowest - 1e-6 * abs(lowest):
+        yield (
+            f"Warning: no state gives a value below {lowest:.4f}. Unless the error bar covers the "
+            "gap, the rate drifted or the projectors are not as labelled."
+        )
+    if counts.platform == "device" and counts.readout_errors is None:
+        yield "The device's readout errors are not known, so the verdict does not allow for them."
