@@ -27,7 +27,7 @@ DimsLike = str | Sequence[int] | None
 
 _CIRCUIT = re.compile(r"^[ \t]*(?:OPENQASM|qreg|qubit|include)\b.{0,200};", re.I | re.MULTILINE)
 _PATH = re.compile(r"[^\n|]*(?:\.[A-Za-z]\w{1,4}|[/\\][A-Za-z][\w .-]*)")
-_NUMBERS = re.compile(r"\s*[-+−(\[{.\d]|.*\n.*\d", re.DOTALL)
+_NUMBERS = re.compile(r"\s*[-+−(\[{.\d]|[^\n]*\n\D*\d|\w+ ?= *[\[{]")
 _FOREIGN = {b"PK\x03\x04": "a workbook or an archive", b"MATLAB": "a MATLAB workspace"}
 
 

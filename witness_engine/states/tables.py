@@ -12,7 +12,7 @@ from witness_engine.linalg import Array, Dims
 from witness_engine.states.entries import check_count, complex_number, vector_or_matrix
 from witness_engine.tabular import Row, read_table
 
-_BRACKETED = re.compile(r"\s*(?:\w+ ?= *)?(?:[\w.]+\()?\s*[\[{]")
+_BRACKETED = re.compile(r"\s*+(?:\w+ ?= *+)?(?:[\w.]+\()?\s*+[\[{]")
 _FUNCTION_CALL = re.compile(r"(?<=[a-z])\[([^][]{0,100})\]")
 _SPACED_SIGN = re.compile(r"(?<=[\d.]) {1,9}([+-]) {1,9}(?=[\d.])")
 _PADDED_BY_NUMPY = re.compile(r"(?<=[\d.]) {1,20}(?=[+-][\d.]+(?:e[+-]\d+)? *j)")

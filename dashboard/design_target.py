@@ -1,0 +1,104 @@
+"""The Design page's three ways to give a state."""
+
+from typing import Any
+
+import streamlit as st
+
+from witness_engine.states import State, state_from_bytes, state_from_text
+from witness_engine.states.record import MAX_DIMENSION, MAX_PARTIES
+from witness_engine.states.sources import MAX_STATE_BYTES
+
+_UPLOAD = "design/upload"
+_KEPT_FILE = "design/kept file"
+_FAMILIES = {
+    "bell": "Bell pair",
+    "ghz": "GHZ",
+    "w": "W",
+    "dicke": "Dicke",
+    "cluster": "Linear cluster",
+    "hypergraph": "Hypergraph",
+    "max-entangled": "Qudit pair",
+}
+_BELL = {"phi+": "Φ+", "phi-": "Φ−", "psi+": "Ψ+", "psi-": "Ψ−"}
+
+_typed = st.cache_resource(state_from_text, max_entries=16, show_spinner="Reading the state")
+_uploaded = st.cache_resource(state_from_bytes, max_entries=16, show_spinner="Reading the file")
+
+
+def kept(name: str) -> dict[str, Any]:
+    """Widget options that keep its value while the user visits other pages."""
+    return {"key": f"design/{name}", "persist_state": "session"}
+
+
+def choose_target() -> State | None:
+    """None while nothing is given. Bad input raises InputError, after every widget is drawn."""
+    way = st.radio(
+        "Target state",
+        ["Pick a family", "Type a ket", "Upload a file"],
+        horizontal=True,
+        label_visibility="collapsed",
+        **kept("way"),
+    )
+    if way == "Pick a family":
+        return _typed(_family())
+    if way == "Type a ket":
+        text = st.text_area(
+            "Ket", placeholder="|001> + i|110>", height=68, max_chars=100_000, **kept("ket")
+        )
+        dims = _dims("ket", "read from the ket")
+        return _typed(text, dims=dims) if text.strip() else None
+    file = _file()
+    dims = _dims("file", "qubits")
+    return _uploaded(*file, dims=dims) if file else None
+
+
+def _family() -> str:
+    row = st.container(horizontal=True)
+    family = row.selectbox("Family", _FAMILIES, 2, _FAMILIES.__getitem__, **kept("family"))
+
+    def whole(label: str, least: int, most: int, default: int) -> int:
+        values = range(least, most + 1)
+        index = values.index(min(default, most))
+        return row.selectbox(label, values, index, width=100, **kept(f"{label}/{most}"))
+
+    if family == "bell":
+        return "bell:" + row.selectbox("Which", _BELL, 0, _BELL.__getitem__, **kept("bell"))
+    if family == "max-entangled":
+        return f"{family}:{whole('Levels', 2, _most_levels(2), 3)}"
+    parties = whole("Parties", 2, MAX_PARTIES, 3)
+    if family == "ghz":
+        levels = whole("Levels", 2, _most_levels(parties), 2)
+        return f"ghz:{parties}" if levels == 2 else f"ghz:{parties}:{levels}"
+    if family == "dicke":
+        return f"dicke:{parties}:{whole('Excitations', 1, parties - 1, 2)}"
+    if family == "hypergraph":
+        example = "012,23 (empty: one edge over all qubits)"
+        edges = st.text_input("Edges", placeholder=example, max_chars=1000, **kept("edges"))
+        return f"{family}:{parties}:{edges}" if edges.strip() else f"{family}:{parties}"
+    return f"{family}:{parties}"
+
+
+def _most_levels(parties: int) -> int:
+    return max(levels for levels in range(2, MAX_DIMENSION) if levels**parties <= MAX_DIMENSION)
+
+
+def _file() -> tuple[bytes, str] | None:
+    """Streamlit forgets an upload between pages, so the session keeps the last one."""
+    upload = st.file_uploader(
+        "A vector or a density matrix (CSV, JSON, .npy), or OpenQASM",
+        key=_UPLOAD,
+        max_upload_size=MAX_STATE_BYTES // 2**20,
+        on_change=lambda: st.session_state.pop(_KEPT_FILE, None),
+    )
+    if upload:
+        st.session_state[_KEPT_FILE] = (upload.getvalue(), upload.name)
+    return st.session_state.get(_KEPT_FILE)
+
+
+def _dims(way: str, default: str) -> str:
+    return st.text_input(
+        "Levels of each party (dims)",
+        placeholder=f"such as 3,2 (empty: {default})",
+        max_chars=100,
+        **kept(f"dims/{way}"),
+    )

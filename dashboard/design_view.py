@@ -1,0 +1,67 @@
+"""The Design page's picture of a state, and its entanglement across each cut."""
+
+import streamlit as st
+
+from dashboard import plain, show_chart
+from witness_engine.charts.states import state_chart
+from witness_engine.linalg import Array, Dims
+from witness_engine.partitions import RulesOut, partition_label
+from witness_engine.states import State
+from witness_engine.states.cuts import Cut, blocking_cuts, cuts
+
+_LISTED_CUTS = 4
+
+
+def show_state(target: State) -> None:
+    kind = "pure" if target.vector is not None else f"mixed, purity {target.purity:.3f}"
+    sizes = " × ".join(map(str, target.dims))
+    parties = f"{target.parties} qubits" if set(target.dims) == {2} else f"{sizes} levels"
+    st.markdown(f"**{plain(target.name or 'state')}** · {parties} · {kind}")
+    for note in target.notes:
+        st.info(plain(note), icon=":material/info:")
+    show_chart(state_chart(target), f"state {target.name}")
+    _show_cuts(_cuts(target.matrix, target.dims))
+
+
+def warn_if_blocked(target: State, rules_out: RulesOut) -> None:
+    blocking = blocking_cuts(_cuts(target.matrix, target.dims), rules_out)
+    if not blocking:
+        return
+    listed = " and ".join(partition_label(cut.partition) for cut in blocking[:_LISTED_CUTS])
+    more = f" and {len(blocking) - _LISTED_CUTS} more" if len(blocking) > _LISTED_CUTS else ""
+    # For a mixed state, zero negativity does not show that it is separable.
+    finding = "is a product" if target.vector is not None else "has no negativity"
+    others = len(blocking) < len(_cuts(target.matrix, target.dims))
+    st.warning(
+        f"This state {finding} across {listed}{more}, so no proved witness will be found."
+        + (" Rule out other states, or change the target." if others else ""),
+        icon=":material/warning:",
+    )
+
+
+@st.cache_data(max_entries=16, show_spinner=False)
+def _cuts(matrix: Array, dims: Dims) -> list[Cut]:
+    return cuts(State(matrix, dims))
+
+
+def _show_cuts(measured: list[Cut]) -> None:
+    table: dict[str, list] = {"Negativity": [cut.negativity for cut in measured]}
+    if measured[0].entropy is not None:
+        table["Entropy (bits)"] = [cut.entropy for cut in measured]
+    bars = {
+        name: st.column_config.ProgressColumn(
+            format="%.3f", min_value=0, max_value=max(*values, bell_pair)
+        )
+        for (name, values), bell_pair in zip(table.items(), (0.5, 1.0), strict=False)
+    }
+    st.markdown("**Entanglement across each cut**")
+    st.dataframe(
+        {"Cut": [partition_label(cut.partition) for cut in measured], **table},
+        column_config=bars,
+        hide_index=True,
+        height="auto" if len(measured) < 8 else 283,
+    )
+    st.caption(
+        "The cut 0/1,2 sets party 0, the leftmost, against parties 1 and 2. A Bell pair has a "
+        "negativity of 0.5 and an entropy of 1 bit."
+    )

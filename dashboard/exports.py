@@ -1,0 +1,27 @@
+"""The buttons that download a witness."""
+
+from functools import partial
+
+import streamlit as st
+
+from witness_engine.exports import FORMATS, export_witness, formats_for
+from witness_engine.safe_text import file_name
+from witness_engine.witness import Witness
+
+
+def show_exports(witness: Witness, key: str = "export") -> None:
+    """One button a format. `key` is unique on the page."""
+    stem = file_name(witness.name or witness.target.name)
+    with st.container(horizontal=True):
+        for name in formats_for(witness):
+            form = FORMATS[name]
+            st.download_button(
+                form.label,
+                partial(export_witness, witness, name),  # made only when it is asked for
+                stem + form.suffix,
+                form.mime,
+                key=f"{key}/{name}",
+                help=form.description,
+                on_click="ignore",
+                icon=":material/download:",
+            )

@@ -1,0 +1,106 @@
+"""Choose a target state, and say what the experiment can afford."""
+
+import math
+
+import streamlit as st
+
+from dashboard import begin_page, friendly_errors, hand_to_train
+from dashboard.design_target import choose_target, kept
+from dashboard.design_view import show_state, warn_if_blocked
+from witness_engine.partitions import describe_claim, parse_rules_out
+from witness_engine.shots import DEFAULT_SHOTS
+from witness_engine.states import State
+from witness_engine.training.request import MAX_TRAINED_SETTINGS, Request
+
+CLAIMS = {
+    "biseparable": "All biseparable states",
+    "fully-separable": "Fully separable states",
+    "partition": "States separable across one partition",
+}
+METHODS = {
+    "certified": "Certified (recommended)",
+    "adversarial": "Adversarial (as published)",
+    "eigenstates": "Eigenstates (as published)",
+}
+
+
+def ask_budget() -> tuple[int, float]:
+    left, right = st.columns(2)
+    # One setting is let through, so that the engine can say why it is too few.
+    settings = left.number_input("Settings M", 1, MAX_TRAINED_SETTINGS, 3, **kept("settings"))
+    left.caption("A setting is one basis for each party. More survive more noise.")
+    shots = right.number_input(
+        "Shot budget",
+        min_value=1,
+        value=DEFAULT_SHOTS,
+        step=1000,
+        disabled=st.session_state.get(kept("unlimited")["key"], False),
+        **kept("shots"),
+    )
+    right.caption("Events over all settings. The witness is tuned for 5σ with these.")
+    return settings, shots
+
+
+def ask_claim(target: State) -> str:
+    claim = st.selectbox(
+        "Rule out", CLAIMS, 0, CLAIMS.__getitem__, disabled=target.parties == 2, **kept("claim")
+    )
+    if target.parties == 2:
+        claim = "biseparable"
+    elif claim == "partition":
+        first = "0/" + ",".join(map(str, range(1, target.parties)))
+        label = "Partition, with / between the blocks"
+        claim = st.text_input(label, first, max_chars=100, **kept(f"partition/{target.parties}"))
+    rules_out = parse_rules_out(claim, target.parties)
+    st.caption(f"A negative value will show {describe_claim(rules_out, target.parties)}.")
+    warn_if_blocked(target, rules_out)
+    return claim
+
+
+def ask_request(target: State) -> None:
+    settings, shots = ask_budget()
+    claim = ask_claim(target)
+    action = st.container()
+    with st.expander("More options"):
+        unlimited = st.toggle("Unlimited shots", **kept("unlimited"))
+        st.caption("Gives the highest tolerance, which may take millions of shots to show.")
+        example = ",".join(axis * target.parties for axis in "XZ")
+        bases = st.text_input(
+            "Fixed settings", placeholder=example, max_chars=5000, **kept("bases")
+        )
+        st.caption("Use these bases in place of M, and train only the weights.")
+        method = st.selectbox("Method", METHODS, 0, METHODS.__getitem__, **kept("method"))
+        st.caption("The published methods are slower, and may end without a proof.")
+        seed = st.number_input("Seed", min_value=0, **kept("seed"))
+        st.caption("The same seed gives the same witness.")
+    with action, friendly_errors():
+        request = Request.checked(
+            target,
+            None if bases.strip() else settings,
+            method=method,
+            shots=math.inf if unlimited else shots,
+            rules_out=claim,
+            bases=bases.strip() or None,
+            seed=seed,
+        )
+        if request.bases:
+            st.caption(f"The {request.settings} fixed settings are used in place of M.")
+        if st.button("Train a witness", type="primary", icon=":material/arrow_forward:"):
+            hand_to_train(request)
+
+
+begin_page("Design", "Choose the state that you prepare, and what you can afford to measure.")
+controls, picture = st.columns([5, 6], gap="medium")
+chosen = None
+with controls, friendly_errors():
+    chosen = choose_target()
+    if chosen is None:
+        picture.info(
+            "Type a ket such as `0.6|HH> - 0.8|VV>` or `(|001> + i|110>)/sqrt(2)`, or upload a "
+            "file. The state appears here, with its entanglement across each cut."
+        )
+    else:
+        ask_request(chosen)
+if chosen is not None:
+    with picture:
+        show_state(chosen)

@@ -1,0 +1,73 @@
+"""Pictures of a state."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from witness_engine.charts.theme import BLUE, DIVERGING_SCHEME, ORANGE
+from witness_engine.linalg import Array
+from witness_engine.states import State
+from witness_engine.witness import outcome_labels
+
+_PARTS = ("real part", "imaginary part")
+_SIDE = 205
+_MOST_LABELS = 8
+_INVISIBLE = 1e-9
+
+
+def state_chart(target: State) -> alt.TopLevelMixin:
+    """The amplitudes of a pure state, or the density matrix of a mixed one."""
+    labels = [f"|{label}⟩" for label in outcome_labels(target.dims)]
+    if target.vector is None:
+        return _matrix_chart(target.matrix, labels)
+    return _amplitude_chart(target.vector, labels)
+
+
+def _amplitude_chart(vector: Array, labels: list[str]) -> alt.Chart:
+    # A few terms among many basis states would be hairlines, so then the zeros are left out.
+    shown = np.flatnonzero((np.abs(vector) > _INVISIBLE) | (len(vector) <= _MOST_LABELS))
+    vector = vector * np.exp(-1j * np.angle(vector[np.abs(vector) > _INVISIBLE][0]))
+    parts = _PARTS if np.abs(vector.imag).max() > _INVISIBLE else _PARTS[:1]
+    rows = [
+        {"basis state": labels[index], "part": part, "amplitude": values[index]}
+        for part, values in zip(parts, (vector.real, vector.imag), strict=False)
+        for index in shown
+    ]
+    upright = len(shown) * len(labels[0]) <= 48
+    return (
+        alt.Chart(pd.DataFrame(rows), height=260)
+        .mark_bar()
+        .encode(
+            x=alt.X("basis state:N", sort=None)
+            .axis(labelAngle=0 if upright else -90, labelOverlap=True)
+            .title("basis state" if len(shown) == len(vector) else "basis state (zeros left out)"),
+            xOffset=alt.XOffset("part:N", sort=list(parts)),
+            y=alt.Y("amplitude:Q"),
+            color=alt.Color("part:N", title=None).scale(domain=list(parts), range=[BLUE, ORANGE]),
+            tooltip=["basis state", "part", alt.Tooltip("amplitude:Q", format=".4f")],
+        )
+    )
+
+
+def _matrix_chart(matrix: Array, labels: list[str]) -> alt.FacetChart:
+    """The table is the matrix itself, which keeps it within Altair's limit on rows."""
+    table = pd.DataFrame(np.vstack([matrix.real, matrix.imag]).round(8), columns=labels)
+    table.insert(0, "row", labels * 2)
+    table.insert(0, "part", np.repeat(_PARTS, len(labels)))
+    ticks = labels[:: -(-len(labels) // _MOST_LABELS)]
+    order = alt.Scale(domain=labels)
+    largest = float(np.abs(matrix).max())
+    return (
+        alt.Chart(table, width=_SIDE, height=_SIDE)
+        .transform_fold(labels, as_=["column", "entry"])
+        .mark_rect()
+        .encode(
+            x=alt.X("column:N", scale=order).axis(values=ticks, labelAngle=-90),
+            y=alt.Y("row:N", scale=order).axis(values=ticks),
+            color=alt.Color("entry:Q", title="entry of ρ")
+            .scale(scheme=DIVERGING_SCHEME, domain=[-largest, largest])
+            .legend(titleOrient="left", gradientLength=240, tickCount=3),
+            tooltip=["row:N", "column:N", alt.Tooltip("entry:Q", format=".4f")],
+        )
+        .facet(column=alt.Column("part:N", sort=list(_PARTS), title=None), spacing=12)
+    )

@@ -1,0 +1,147 @@
+"""A witness as a LaTeX formula, with tables of its bases and weights."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from witness_engine.exports.pauli import on_qubits, pauli_terms
+from witness_engine.linalg import PAULI_BASES, Array, dagger
+from witness_engine.safe_text import latex
+from witness_engine.witness import Witness
+
+_DIGITS = 6
+_MAX_PAULI_TERMS = 64
+_TERMS_IN_A_LINE = 3
+_SETTINGS_IN_A_TABLE = 4
+_STATUS = {
+    "proved": "proved by its certificate. A negative value shows {claim}",
+    "searched": "searched, not proved. If it is valid, a negative value shows {claim}",
+    "invalid": "invalid. It is negative on a state that it claims to rule out",
+}
+
+
+def to_latex(witness: Witness) -> str:
+    """A short document for pdfLaTeX. Its parts can be pasted into a paper."""
+    parts = [
+        "\\documentclass{article}\n\\usepackage{amsmath,longtable}\n\\allowdisplaybreaks",
+        "\\begin{document}",
+        f"\\section*{{{latex(witness.name) or 'Entanglement witness'}}}",
+        _summary(witness),
+        _formula(witness),
+        *_pauli_formula(witness),
+        _bases_table(witness),
+        *_weight_tables(witness),
+        "\\end{document}\n",
+    ]
+    return "\n\n".join(parts)
+
+
+def _summary(witness: Witness) -> str:
+    usable = (
+        f", and {witness.usable_tolerance:.4f} at five standard errors with "
+        f"{witness.shots:,.0f} shots"
+    )
+    return (
+        f"Status: {_STATUS[witness.status].format(claim=witness.claim)}.\n"
+        f"The white-noise tolerance is {witness.noise_tolerance:.4f}"
+        f"{usable if math.isfinite(witness.shots) else ''}.\n"
+        "Party 0 is leftmost. The numbers are rounded: the status is that of the witness file."
+    )
+
+
+def _formula(witness: Witness) -> str:
+    return (
+        "\\begin{equation}\n"
+        f"  W = {_real(witness.offset)}\\,I + \\sum_{{m=0}}^{{{len(witness.settings) - 1}}}"
+        " \\sum_{k} w_{m,k}\n"
+        f"  \\bigotimes_{{j=0}}^{{{len(witness.dims) - 1}}}"
+        " |u_{m,j,k_j}\\rangle\\langle u_{m,j,k_j}|\n"
+        "\\end{equation}"
+    )
+
+
+def _pauli_formula(witness: Witness) -> list[str]:
+    """Left out when it would be too long to read."""
+    terms = pauli_terms(witness) if on_qubits(witness) else {}
+    least = 10**-_DIGITS * max(map(abs, terms.values()), default=0)
+    shown = [
+        f"{'-' if value < 0 else '+'} {_real(abs(value))}\\,{word}"
+        for word, value in terms.items()
+        if abs(value) > least
+    ]
+    if not 0 < len(shown) <= _MAX_PAULI_TERMS:
+        return []
+    lines = " \\\\\n  &".join(map(" ".join, _chunks(shown, _TERMS_IN_A_LINE))).removeprefix("+ ")
+    return [f"In Pauli operators,\n\\begin{{align*}}\n  W ={{}}& {lines}\n\\end{{align*}}"]
+
+
+def _bases_table(witness: Witness) -> str:
+    rows = [
+        [str(index), str(party), outcome, vector]
+        for index, setting in enumerate(witness.settings)
+        for party, basis in enumerate(setting.bases)
+        for outcome, vector in _basis_rows(basis)
+    ]
+    header = ["setting $m$", "party $j$", "outcome $k_j$", "$|u_{m,j,k_j}\\rangle$"]
+    return _table("The basis of each party in each setting.", "rrrp{0.5\\linewidth}", header, rows)
+
+
+def _basis_rows(basis: Array) -> list[tuple[str, str]]:
+    for name, pauli in PAULI_BASES.items() if len(basis) == 2 else ():
+        if np.abs(dagger(pauli) @ basis)[0, 1] < 10**-_DIGITS:
+            return [("0, 1", f"${name} = +1, -1$")]
+    return [(str(k), f"\\raggedright ${_ket(vector)}$") for k, vector in enumerate(basis.T)]
+
+
+def _ket(vector: Array) -> str:
+    """The overall phase has no effect, so the first amplitude is made real."""
+    first = vector[np.abs(vector) > 10**-_DIGITS][0]
+    terms = []
+    for level, value in enumerate((vector * abs(first) / first).round(_DIGITS) + 0):
+        if value.imag:
+            terms.append(f"+ ({value.real:.6f}{value.imag:+.6f}i)|{level}\\rangle")
+        elif value.real:
+            terms.append(f"{'-' if value.real < 0 else '+'} {abs(value):.6f}|{level}\\rangle")
+    return " ".join(terms).removeprefix("+ ")
+
+
+def _weight_tables(witness: Witness) -> list[str]:
+    weights = witness.shot_model.weights
+    weights = np.where(np.abs(weights) > 1e-12 * np.abs(weights).max(), weights, 0)
+    return [
+        _table(
+            "The weight $w_{m,k}$ of each outcome.",
+            "l" + "r" * len(indices),
+            ["outcome $k$", *(f"$m = {index}$" for index in indices)],
+            [
+                [outcome, *(f"${_real(weights[index, k])}$" for index in indices)]
+                for k, outcome in enumerate(witness.outcomes)
+            ],
+        )
+        for indices in _chunks(range(len(weights)), _SETTINGS_IN_A_TABLE)
+    ]
+
+
+def _table(caption: str, columns: str, header: list[str], rows: Iterable[list[str]]) -> str:
+    # \raggedright redefines \\ inside a cell, so rows end with \tabularnewline.
+    lines = ["  " + " & ".join(row) + " \\tabularnewline" for row in [header, *rows]]
+    return "\n".join(
+        [
+            f"\\begin{{longtable}}{{{columns}}}",
+            f"  \\caption{{{caption}}} \\tabularnewline \\hline",
+            f"{lines[0]} \\hline \\endhead",
+            *lines[1:],
+            "  \\hline",
+            "\\end{longtable}",
+        ]
+    )
+
+
+def _real(value: float) -> str:
+    digits, _, exponent = f"{value + 0:.{_DIGITS}g}".partition("e")
+    return f"{digits} \\times 10^{{{int(exponent)}}}" if exponent else digits
+
+
+def _chunks(items: Sequence, size: int) -> list[Sequence]:
+    return [items[start : start + size] for start in range(0, len(items), size)]

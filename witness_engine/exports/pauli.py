@@ -1,0 +1,73 @@
+"""A witness on qubits as a sum of Pauli words."""
+
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from witness_engine.errors import InputError
+from witness_engine.linalg import PAULI_BASES, dagger
+from witness_engine.safe_text import csv_text
+from witness_engine.witness import Witness
+
+if TYPE_CHECKING:
+    from qiskit.quantum_info import SparsePauliOp
+
+_PAULIS = np.array([np.eye(2), *(u * [1, -1] @ dagger(u) for u in PAULI_BASES.values())])
+# Relative to the largest coefficient. All 4⁷ dropped terms together stay below the proof's slack.
+_NEGLIGIBLE = 1e-14
+
+
+def on_qubits(witness: Witness) -> bool:
+    return set(witness.dims) == {2}
+
+
+def pauli_terms(witness: Witness) -> dict[str, float]:
+    """The coefficient of each Pauli word in W, with party 0 as the leftmost letter."""
+    if not on_qubits(witness):
+        raise InputError(f"Pauli words need qubits, but the dims are {list(witness.dims)}.")
+    parties = len(witness.dims)
+    tensor = witness.operator.reshape(witness.dims * 2)
+    for left in range(parties, 0, -1):
+        tensor = np.tensordot(tensor, _PAULIS / 2, axes=([0, left], [2, 1]))
+    coefficients = tensor.real.ravel()
+    least = _NEGLIGIBLE * np.abs(coefficients).max()
+    words = map("".join, product("IXYZ", repeat=parties))
+    terms = {w: float(c) for w, c in zip(words, coefficients, strict=True) if abs(c) > least}
+    return terms or {"I" * parties: 0.0}
+
+
+def to_sparse_pauli_op(witness: Witness) -> "SparsePauliOp":
+    """W for Qiskit's Estimator, with party k on qubit k."""
+    from qiskit.quantum_info import SparsePauliOp
+
+    return SparsePauliOp.from_list(_qiskit_terms(witness))
+
+
+def to_qiskit_source(witness: Witness) -> str:
+    """A Python module that defines the same operator as `witness`. It holds no user's text."""
+    return "\n".join(
+        [
+            f'"""An entanglement witness. Status: {witness.status}.',
+            "",
+            "Party k is qubit k, so party 0 is the rightmost letter of each label.",
+            '"""',
+            "",
+            "from qiskit.quantum_info import SparsePauliOp",
+            "",
+            "witness = SparsePauliOp.from_list(",
+            "    [",
+            *(f'        ("{word}", {value!r}),' for word, value in _qiskit_terms(witness)),
+            "    ]",
+            ")",
+            "",
+        ]
+    )
+
+
+def to_pauli_csv(witness: Witness) -> str:
+    return csv_text([("pauli", "coefficient"), *pauli_terms(witness).items()])
+
+
+def _qiskit_terms(witness: Witness) -> list[tuple[str, float]]:
+    return [(word[::-1], value) for word, value in pauli_terms(witness).items()]
