@@ -45,7 +45,7 @@ def expand(witness: Witness, layout: Layout, numbers: Array) -> Expansion:
             expansion = method(witness, layout, shares)
             if expansion and expansion.residual <= tolerance:
                 return expansion
-    if not (layout.one_rate and layout.loose):
+    if not layout.pooled:
         raise InputError(describe_missing(witness, layout))
     rows = pooled_rows(layout)
     normaliser = find_normaliser(layout, rows)

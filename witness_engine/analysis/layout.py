@@ -47,6 +47,11 @@ class Layout:
     loose: tuple[int, ...]
     one_rate: bool
 
+    @property
+    def pooled(self) -> bool:
+        """Whether single projectors add anything to the complete settings."""
+        return self.one_rate and bool(self.loose)
+
 
 def find_layout(counts: Counts, witness: Witness | None = None) -> Layout:
     """Sort the tallies into settings. Those without kets take them from the witness."""
@@ -187,13 +192,13 @@ def _buckets(tallies: Sequence[Tally], kets: Sequence[Array]) -> list[list[int]]
         else:
             buckets[tally.group, tally.setting].append(position)
     if unassigned:
-        numbers = zip(*(_basis_numbers(rows[unassigned]) for rows in kets), strict=True)
+        numbers = zip(*(basis_numbers(rows[unassigned]) for rows in kets), strict=True)
         for position, bases in zip(unassigned, numbers, strict=True):
             buckets["bases", None, bases].append(position)
     return list(buckets.values())
 
 
-def _basis_numbers(kets: Array) -> list[int]:
+def basis_numbers(kets: Array) -> list[int]:
     """Deal one party's kets into orthogonal sets, and say which set each is in."""
     distinct, which = distinct_kets(kets)
     numbers = np.full(len(distinct), -1)

@@ -1,0 +1,131 @@
+"""A verdict with no witness chosen: fit one on half of the counts, and test it on the rest."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from witness_engine.analysis.allowances import Allowances
+from witness_engine.analysis.counts import Counts
+from witness_engine.analysis.layout import Layout, are_whole, checked_numbers, find_layout
+from witness_engine.analysis.missing import listed
+from witness_engine.analysis.record import Analysis
+from witness_engine.analysis.verdict import analyze
+from witness_engine.errors import AmbiguousInputError, InputError, quoted
+from witness_engine.linalg import Array
+from witness_engine.partitions import parse_rules_out
+from witness_engine.progress import SILENT, Monitor, Progress
+from witness_engine.states.record import check_dims
+from witness_engine.witness import Witness
+
+MAX_FIT_DIMENSION = 32
+MAX_FIT_PROJECTORS = 6**5
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The fitted witness, or None if none was found, and its analysis on the other half."""
+
+    witness: Witness | None
+    analysis: Analysis
+
+    def __str__(self) -> str:
+        return f"{self.witness}\n{self.analysis}" if self.witness else str(self.analysis)
+
+
+def fit_and_test(
+    counts: Counts,
+    *,
+    seed: int = 0,
+    rules_out: object = "biseparable",
+    basis_error_deg: float | None = None,
+    drift_percent: float | None = None,
+    monitor: Monitor = SILENT,
+) -> Fit:
+    """Find the proved witness that the measured projectors can best show to be negative.
+
+    Each event goes at random to the fit or to the test, so the p-value stays a bound, provided
+    that `seed` is not chosen for its result. The allowances are those of `analyze`.
+    """
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed must be a whole number of 0 or more, not {quoted(seed)}.")
+    numbers, layout = checked_numbers(counts), find_layout(counts)
+    _check_fit(layout, numbers)
+    claim = parse_rules_out(rules_out, len(layout.dims))
+    allowances = Allowances.checked(counts, layout.dims, basis_error_deg, drift_percent)
+    numbers = numbers.round()
+    for_fit = np.random.default_rng(seed).binomial(numbers.astype(np.int64), 0.5).astype(float)
+    for_test = numbers - for_fit
+
+    monitor.report(Progress(0.05, "Fitting a witness to half of the counts"))
+    from witness_engine.analysis.fit_witness import fit_witness  # loads SciPy and CVXPY
+
+    witness = None if monitor.cancelled() else fit_witness(layout, for_fit, allowances, claim)
+    monitor.report(Progress(0.95, "Testing it on the other half"))
+    notes = (*counts.notes, *_notes(layout, for_fit, for_test, seed))
+    if witness is None or not for_test.any():
+        return Fit(None, _nothing_found(counts, allowances, notes, monitor.cancelled()))
+    tallies = tuple(
+        replace(tally, count=count, background=tally.background and tally.background / 2)
+        for tally, count in zip(counts.tallies, for_test.tolist(), strict=True)
+    )
+    witness = replace(witness, details={"seed": int(seed), "counts_fitted": for_fit.sum().item()})
+    analysis = analyze(
+        witness,
+        replace(counts, tallies=tallies, notes=notes),
+        basis_error_deg=allowances.basis_error_deg,
+        drift_percent=allowances.drift_percent,
+    )
+    return Fit(witness, analysis)
+
+
+def _check_fit(layout: Layout, numbers: Array) -> None:
+    size = math.prod(check_dims(layout.dims))
+    if size > MAX_FIT_DIMENSION or len(numbers) > MAX_FIT_PROJECTORS:
+        raise InputError(
+            f"A witness can be fitted up to a dimension of {MAX_FIT_DIMENSION} (five qubits) and "
+            f"{MAX_FIT_PROJECTORS:,} projectors, but the data has dimension {size} and "
+            f"{len(numbers):,} projectors. Train a witness for the intended state instead."
+        )
+    if not are_whole(numbers):
+        raise AmbiguousInputError(
+            "The counts are not whole numbers, so they cannot be split between the fit and the "
+            "test. Give the scale that turns them into raw counts.",
+            option="scale",
+        )
+    if not (layout.pooled or layout.settings):
+        raise InputError(
+            "A fit needs complete settings, but every setting has an outcome missing. An outcome "
+            "that never occurred needs a count of 0."
+        )
+
+
+def _notes(layout: Layout, for_fit: Array, for_test: Array, seed: int) -> list[str]:
+    notes = [
+        f"The counts were split at random (seed {seed}): {for_fit.sum():,.0f} to fit a witness and "
+        f"{for_test.sum():,.0f} to test it. Trying seeds until one succeeds voids the p-value."
+    ]
+    if layout.loose and not layout.pooled:
+        names = listed([layout.labels[position] for position in layout.loose])
+        notes.append(f"These are left out, because their setting has an outcome missing: {names}.")
+    return notes
+
+
+def _nothing_found(
+    counts: Counts, allowances: Allowances, notes: tuple[str, ...], cancelled: bool
+) -> Analysis:
+    """With no witness, the figures are those of the zero operator."""
+    found = "The fit was cancelled" if cancelled else "No witness was found within the allowances"
+    return Analysis(
+        value=0.0,
+        std_error=0.0,
+        p_value=1.0,
+        noise_fraction=counts.noise_fraction,
+        verdict="not detected",
+        reason=f"{found}. This does not show that the state is separable.",
+        notes=notes,
+        basis_error_deg=allowances.basis_error_deg,
+        drift_percent=allowances.drift_percent,
+        total_counts=float(sum(tally.count for tally in counts.tallies)),
+        simulated=counts.simulated,
+    )

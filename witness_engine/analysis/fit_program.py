@@ -1,0 +1,160 @@
+"""The convex program behind a fit: the most standard errors below zero, after the allowances.
+
+Its answer is only a proposal. The certificate and the test on other counts are checked elsewhere.
+"""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from witness_engine.analysis.allowances import Allowances
+from witness_engine.analysis.layout import as_row, from_row
+from witness_engine.errors import WitnessError
+from witness_engine.linalg import Array, Dims, partial_transpose
+from witness_engine.partitions import Block, Partition, transposable_sides
+from witness_engine.verification.certificate import Certificate, Entry, Term
+
+_SOLVER_OPTIONS = {"solver": "SCS", "eps": 1e-4, "max_iters": 2_000}
+# An outcome that has not been seen may still occur, so its weight must not come free.
+_NOISE_FLOOR = 0.02
+# The p-value charges for the largest weight too, as much as this many events with that weight.
+_RARE_EVENTS = 3
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Forecast:
+    """What the test's counts are expected to look like. The arrays have a row a projector.
+
+    `rows` are the projectors, and `shots` is the count that a probability of 1 would give.
+    """
+
+    dims: Dims
+    rows: Array
+    probabilities: Array
+    shots: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """W = Σ weights · projectors, whose certificate holds up to the solver's accuracy."""
+
+    weights: Array
+    certificate: Certificate
+
+
+def fit_settings(
+    forecast: Forecast, partitions: Sequence[Partition], allowances: Allowances, together: Array
+) -> Proposal | None:
+    """For complete settings, whose outcomes follow each other in the forecast."""
+    dims = forecast.dims
+    weights, offset = cp.Variable(len(forecast.rows)), cp.Variable()
+    table = cp.reshape(weights, (len(together), math.prod(dims)), "C")
+    turned = np.where(
+        together, len(dims) * allowances.ket_distance, allowances.setting_distance(dims)
+    )
+    distances = turned + allowances.drift_distance
+    value = offset + forecast.probabilities @ weights
+    if distances.any():
+        value += distances @ (cp.max(table, axis=1) - cp.min(table, axis=1))
+    if allowances.readout_errors is not None:
+        value += _readout_cost(weights, forecast, allowances.readout_errors)
+    operator = offset * as_row(np.eye(math.prod(dims))) + _sparse(forecast.rows.T) @ weights
+    certificate = _solve(value, weights, operator, forecast, partitions)
+    return certificate and Proposal(np.asarray(weights.value), certificate)
+
+
+def fit_projectors(
+    forecast: Forecast, partitions: Sequence[Partition], allowances: Allowances, span: Array
+) -> Proposal | None:
+    """For single projectors. The weights stay within the columns of `span`."""
+    weights = cp.Variable(len(forecast.rows))
+    constraints = [weights == span @ cp.Variable(span.shape[1])] if len(span) > len(span.T) else []
+    costs = allowances.projector_distance(forecast.dims) + allowances.drift * forecast.probabilities
+    value = forecast.probabilities @ weights + costs @ cp.abs(weights)
+    operator = _sparse(forecast.rows.T) @ weights
+    certificate = _solve(value, weights, operator, forecast, partitions, constraints)
+    return certificate and Proposal(np.asarray(weights.value), certificate)
+
+
+def _readout_cost(weights: cp.Variable, forecast: Forecast, errors: Array) -> cp.Expression:
+    """The readout allowance to first order: what each single flip can take off a weight."""
+    positions = np.arange(weights.size)
+    costs = []
+    for place, pair in enumerate(errors[::-1]):
+        chances = forecast.probabilities * pair[positions >> place & 1]
+        costs.append(chances @ cp.pos(weights - weights[positions ^ 1 << place]))
+    return cp.sum(costs)
+
+
+def _solve(
+    value: cp.Expression,
+    weights: cp.Variable,
+    operator: cp.Expression,
+    forecast: Forecast,
+    partitions: Sequence[Partition],
+    constraints: Sequence[cp.Constraint] = (),
+) -> Certificate | None:
+    """Minimise value + variance/2. Both scale with W, so this maximises −value/deviation."""
+    dims, size = forecast.dims, math.prod(forecast.dims)
+    unit = forecast.shots.sum() / size
+    chances = (1 - _NOISE_FLOOR) * forecast.probabilities + _NOISE_FLOOR / size
+    variance = cp.sum_squares(cp.multiply(np.sqrt(chances * unit / forecast.shots), weights))
+    largest = cp.norm_inf(cp.multiply(_RARE_EVENTS * math.sqrt(unit) / forecast.shots, weights))
+
+    witness = cp.Variable(size**2)
+    parts = {
+        partition: {side: cp.Variable(size**2) for side in transposable_sides(partition)}
+        for partition in partitions
+    }
+    real_form = _real_form(size)
+    conditions = [*constraints, witness == operator]
+    for terms in parts.values():
+        rest = witness - sum(_transposer(dims, side) @ part for side, part in terms.items())
+        conditions += [
+            cp.reshape(real_form @ part, (2 * size, 2 * size), "C") >> 0
+            for part in (rest, *terms.values())
+        ]
+    problem = cp.Problem(cp.Minimize(value + (variance + cp.square(largest)) / 2), conditions)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            problem.solve(**_SOLVER_OPTIONS)
+    except cp.SolverError as error:
+        raise WitnessError(f"The fit's semidefinite program failed: {error}") from None
+    if value.value is None or value.value >= 0:
+        return None
+    return tuple(
+        Entry(partition, tuple(Term(side, _root(part)) for side, part in terms.items()))
+        for partition, terms in parts.items()
+    )
+
+
+def _root(part: cp.Variable) -> Array:
+    """F such that F F† is the positive part of the solver's matrix."""
+    values, vectors = np.linalg.eigh(from_row(np.asarray(part.value)))
+    kept = max(1, int((values > 0).sum()))
+    return (vectors * np.sqrt(np.maximum(values, 0)))[:, -kept:]
+
+
+def _unit_operators(size: int) -> Array:
+    return np.array([from_row(row) for row in np.eye(size**2)])
+
+
+def _real_form(size: int) -> sparse.csr_array:
+    """From an operator's row to [[Re, −Im], [Im, Re]], which has the same eigenvalues."""
+    units = _unit_operators(size)
+    blocks = np.block([[units.real, -units.imag], [units.imag, units.real]])
+    return _sparse(blocks.reshape(size**2, -1).T)
+
+
+def _transposer(dims: Dims, side: Block) -> sparse.csr_array:
+    return _sparse(as_row(partial_transpose(_unit_operators(math.prod(dims)), dims, side)).T)
+
+
+def _sparse(matrix: Array) -> sparse.csr_array:
+    return sparse.csr_array(np.where(np.abs(matrix) > 1e-13, matrix, 0))
