@@ -48,11 +48,9 @@ def run(args: argparse.Namespace) -> Outcome:
     address = _address(args)
     port = _free_port(address, args.port)
     chosen = sharing.passphrase()
-    hosts = [*args.hostname, *_own_names(address)]
+    hosts = [*_own_names(address), *args.hostname, *_LOCAL_NAMES]
     print(f"The store is in {Store().folder}.")
-    print(
-        f"Open http://{_bracketed(_own_names(address)[0])}:{port} in a browser. Ctrl-C stops the dashboard."
-    )
+    print(f"Open http://{_bracketed(hosts[0])}:{port} in a browser. Ctrl-C stops the dashboard.")
     if args.share and not chosen:
         os.environ[sharing.PASSPHRASE_VARIABLE] = "-".join(secrets.token_hex(2) for _ in range(4))
         print(f"The passphrase is {sharing.passphrase()}")
@@ -63,7 +61,7 @@ def run(args: argparse.Namespace) -> Outcome:
     _serve(
         f"--server.address={address}",
         f"--server.port={port}",
-        *(f"--server.allowedHosts={host}" for host in dict.fromkeys([*hosts, *_LOCAL_NAMES])),
+        *(f"--server.allowedHosts={host}" for host in dict.fromkeys(hosts)),
         *(["--server.headless=true"] if args.no_browser or args.share else []),
     )
     return Outcome("")

@@ -19,7 +19,7 @@ from witness_engine.witness_file import MAX_NAME_LENGTH, witness_from_dict, witn
 
 Summary = TypeVar("Summary", WitnessSummary, RunSummary)
 
-_ID = re.compile(r"[A-Za-z0-9_-]{1,80}")
+ID_PATTERN = re.compile(r"[A-Za-z0-9_-]{1,80}")
 _RANK = {"invalid": 0, "searched": 1, "proved": 2}
 
 
@@ -31,7 +31,7 @@ class Store:
 
     def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
         self.folder = home_folder() if folder is None else Path(folder).expanduser().absolute()
-        self.table = Table(self.folder / "store")
+        self._table = Table(self.folder / "store")
 
     def add(self, witness: Witness) -> str:
         """Keep the witness, and return its id, which is its fingerprint.
@@ -41,7 +41,7 @@ class Store:
         document = witness_to_dict(witness)
         # Going through the file format first means that whatever is stored can be loaded.
         summary = WitnessSummary.of(witness_from_dict(document), created=time.time())
-        with self.table.transaction():
+        with self._table.transaction():
             with suppress(InputError):  # not there yet, or damaged and now replaced
                 earlier = self._summary(WitnessSummary, summary.id)
                 name = earlier.name or summary.name
@@ -50,7 +50,7 @@ class Store:
                 if _RANK[kept.status] >= _RANK[summary.status]:
                     self._put(WitnessSummary.of(replace(kept, name=name), created=earlier.created))
                     return summary.id
-            self.table.put(f"witness-body/{summary.id}", document)
+            self._table.put(f"witness-body/{summary.id}", document)
             self._put(summary)
         return summary.id
 
@@ -67,19 +67,19 @@ class Store:
 
     def witnesses(self, *, deleted: bool = False) -> list[WitnessSummary]:
         """Newest first. With `deleted`, those in the bin."""
-        return self._summaries(WitnessSummary, deleted)
+        return [s for s in self._summaries(WitnessSummary) if bool(s.deleted) == deleted]
 
     def remember(self, request_key: str, witness: Witness) -> str:
         """Add the witness as the answer to a request."""
-        with self.table.transaction():
+        with self._table.transaction():
             witness_id = self.add(witness)
-            self.table.put(f"request/{request_key}", witness_id)
+            self._table.put(f"request/{request_key}", witness_id)
         return witness_id
 
     def recall(self, request_key: str) -> Witness | None:
         """The answer to a request, unless it was deleted or no longer passes its check."""
         with suppress(InputError):
-            summary = self._summary(WitnessSummary, self.table.get(f"request/{request_key}"))
+            summary = self._summary(WitnessSummary, self._table.get(f"request/{request_key}"))
             if summary.deleted is None:
                 witness = self.get(summary.id)
                 if witness.status == summary.status != "invalid":
@@ -100,18 +100,18 @@ class Store:
         It also keeps its files, unless `files` is given.
         """
         run_id = secrets.token_hex(6) if run_id is None else run_id
-        if not _ID.fullmatch(run_id):
+        if not ID_PATTERN.fullmatch(run_id):
             raise InputError(f"A run's id must be letters, digits or dashes, not {quoted(run_id)}.")
         summary = RunSummary(id=run_id, name=_clean(name), kind=kind, created=time.time())
         digests = {}
-        with self.table.transaction():
+        with self._table.transaction():
             with suppress(InputError):
                 earlier = self._summary(RunSummary, run_id)
                 summary = replace(earlier, name=earlier.name or summary.name, kind=kind)
                 digests = self._body("run", run_id)["files"]
             if files is not None:
                 digests = {label: self._put_file(content) for label, content in files.items()}
-            self.table.put(f"run-body/{run_id}", {"document": dict(document), "files": digests})
+            self._table.put(f"run-body/{run_id}", {"document": dict(document), "files": digests})
             self._put(summary)
         return run_id
 
@@ -123,7 +123,12 @@ class Store:
 
     def runs(self, kind: str | None = None, *, deleted: bool = False) -> list[RunSummary]:
         """Newest first, of one kind or of all. With `deleted`, those in the bin."""
-        return [run for run in self._summaries(RunSummary, deleted) if kind in (None, run.kind)]
+        runs = self._summaries(RunSummary)
+        return [run for run in runs if bool(run.deleted) == deleted and kind in (None, run.kind)]
+
+    def everything(self) -> list[WitnessSummary | RunSummary]:
+        """Every witness and every run, in the bin or not."""
+        return [*self._summaries(WitnessSummary), *self._summaries(RunSummary)]
 
     def summary(self, item_id: str) -> WitnessSummary | RunSummary:
         """The summary of the witness or run with this id."""
@@ -149,15 +154,15 @@ class Store:
         self._change(item_id, deleted=None)
 
     def _change(self, item_id: str, **changes: Any) -> None:
-        with self.table.transaction():
+        with self._table.transaction():
             self._put(replace(self.summary(item_id), **changes))
 
     def _put(self, summary: WitnessSummary | RunSummary) -> None:
-        self.table.put(f"{_noun(type(summary))}/{summary.id}", asdict(summary))
+        self._table.put(f"{_noun(type(summary))}/{summary.id}", asdict(summary))
 
     def _summary(self, record: type[Summary], item_id: object) -> Summary:
-        known = isinstance(item_id, str) and _ID.fullmatch(item_id)
-        row = self.table.get(f"{_noun(record)}/{item_id}") if known else None
+        known = isinstance(item_id, str) and ID_PATTERN.fullmatch(item_id)
+        row = self._table.get(f"{_noun(record)}/{item_id}") if known else None
         try:
             return record(**row)
         except TypeError:
@@ -165,16 +170,15 @@ class Store:
                 f"The store has no {_noun(record)} with the id {quoted(item_id)}."
             ) from None
 
-    def _summaries(self, record: type[Summary], deleted: bool) -> list[Summary]:
+    def _summaries(self, record: type[Summary]) -> list[Summary]:
         found = []
-        for row in self.table.scan(f"{_noun(record)}/").values():
+        for row in self._table.scan(f"{_noun(record)}/").values():
             with suppress(TypeError):  # one damaged row must not hide the others
                 found.append(record(**row))
-        wanted = [summary for summary in found if (summary.deleted is not None) == deleted]
-        return sorted(wanted, key=lambda summary: summary.created, reverse=True)
+        return sorted(found, key=lambda summary: summary.created, reverse=True)
 
     def _body(self, noun: str, item_id: str) -> dict[str, Any]:
-        body = self.table.get(f"{noun}-body/{item_id}")
+        body = self._table.get(f"{noun}-body/{item_id}")
         if not isinstance(body, dict):
             raise DamagedError(f"The stored {noun} {item_id} is damaged. Restore a backup.")
         return body
@@ -185,11 +189,11 @@ class Store:
         try:
             self._file(digest)
         except DamagedError:
-            self.table.put_bytes(f"file/{digest}", content)
+            self._table.put_bytes(f"file/{digest}", content)
         return digest
 
     def _file(self, digest: str) -> bytes:
-        content = self.table.get_bytes(f"file/{digest}")
+        content = self._table.get_bytes(f"file/{digest}")
         if not isinstance(content, bytes) or hashlib.sha256(content).hexdigest() != digest:
             raise DamagedError("A raw file of this run is damaged. Restore a backup.")
         return content

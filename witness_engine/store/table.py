@@ -3,6 +3,7 @@
 import json
 import os
 import sqlite3
+import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -45,6 +46,7 @@ class Table:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._thread = _ThreadState()
         with self._explained("open"):
             folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             folder.mkdir(mode=0o700, exist_ok=True)
@@ -98,25 +100,39 @@ class Table:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Keep other writers out. All the writes inside take effect, or none does."""
+        if self._thread.writing:
+            yield
+            return
         with self._explained("write to"):
+            self._thread.writing = True
             try:
                 with self._cache.transact():
                     yield
             except sqlite3.Error:
                 self._cache.close()  # a commit that failed would go on holding the lock
                 raise
+            finally:
+                self._thread.writing = False
 
     @contextmanager
     def _explained(self, verb: str) -> Iterator[None]:
         try:
             yield
         except (sqlite3.Error, diskcache.Timeout, OSError) as error:
+            if self._thread.writing:
+                raise  # nothing inside a broken transaction may take this for a missing row
             # The rollback that follows a failure can fail too, and would hide the cause.
             cause = error.__context__ if isinstance(error.__context__, sqlite3.Error) else error
             reason = (getattr(cause, "strerror", None) or str(cause)).lower()
-            if "disk" in reason and verb == "write to":
-                reason += ". Is the disk full? All that was saved before is still there"
+            if reason == "disk i/o error":
+                reason += ", as when the disk is full"
+            if verb == "write to":
+                reason += ". What was saved before is unchanged"
             raise StoreError(f"Cannot {verb} the store in {self.folder}: {reason}.") from None
+
+
+class _ThreadState(threading.local):
+    writing = False
 
 
 class _BytesOnly(diskcache.Disk):
