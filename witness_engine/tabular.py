@@ -20,7 +20,8 @@ MAX_LINES = 2_000_000
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 _SAMPLED_LINES = 64
-_COMMENT_STARTS = ("#", "%", "//")
+# A spreadsheet's #N/A or #DIV/0! stands for a lost value, and must not pass for a comment.
+_COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[A-Z/0]+[!?]))")
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -63,7 +64,7 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.cells[0].startswith(_COMMENT_STARTS)
+        return bool(_COMMENT.match(self.cells[0]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,7 +176,7 @@ def _find_separator(lines: list[str]) -> str | None:
     sample = [
         _QUOTED.sub("0", line[:10_000])
         for line in filled[:: -max(1, len(filled) // _SAMPLED_LINES)]
-        if re.search(r"\d", line) and not line.lstrip().startswith(_COMMENT_STARTS)
+        if re.search(r"\d", line) and not _COMMENT.match(line)
     ]
 
     def divides(separator: str, line: str) -> bool:
@@ -203,7 +204,7 @@ def _find_decimal_mark(table: Table) -> str:
     votes: Counter[str] = Counter()
     unclear: dict[str, tuple[int, str]] = {}
     for line in marked:
-        if line.lstrip().startswith(_COMMENT_STARTS):
+        if _COMMENT.match(line):
             continue
         for column, cell in enumerate(table.split(line)):
             for digits in _MARKED_DIGITS.findall(cell) if _NUMERIC_CELL.fullmatch(cell) else ():

@@ -1,0 +1,101 @@
+"""`witness analyze`: from a lab's files to a verdict."""
+
+import argparse
+import sys
+
+from witness_engine.cli.common import Outcome, add_json_flag, progress_bar
+from witness_engine.cli.read import add_reading_flags, reading_options
+from witness_engine.errors import InputError, quoted
+from witness_engine.files import check_writable, write_atomically
+from witness_engine.photonics.records import Choices, naming
+from witness_engine.photonics.report import report_csv, report_html, result_dict, window_rows
+from witness_engine.photonics.runs import Inputs, Result, analyze_run, fit_run
+from witness_engine.photonics.sources import gather_paths
+from witness_engine.witness_file import load_witness, save_witness
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s [options] (FILE DATA... | --fit DATA... | --run ID)"
+    parser.add_argument(
+        "paths", nargs="*", metavar="FILE DATA", help="a witness, then files, a folder or a zip"
+    )
+    source = parser.add_mutually_exclusive_group().add_argument
+    source("--fit", action="store_true", help="fit a witness on some counts, test it on the rest")
+    source("--run", metavar="ID", help="open a saved run, with the choices that it was saved with")
+    add = parser.add_argument
+    add("--center-ps", type=float, metavar="C", help="the window's centre (default: found)")
+    add("--window-ps", type=float, metavar="W", help="the window's full width (default: found)")
+    add(
+        "--projectors",
+        action="append",
+        default=[],
+        metavar="CURVE=HV",
+        help="a curve's projector, where its name gives none; CURVE= leaves it out; repeatable",
+    )
+    add("--basis-error-deg", type=float, metavar="2", help="the allowance for misalignment")
+    add("--drift-percent", type=float, metavar="2", help="the allowance for drift of the rate")
+    add("--seed", type=int, default=0, metavar="N", help="seeds the split and the search of --fit")
+    add_reading_flags(parser)
+    add = parser.add_argument_group("what is written").add_argument
+    add("--report", metavar="FILE", help="a self-contained HTML report")
+    add("--csv", metavar="FILE", help="the figures, counts and sweep as CSV")
+    add("--out", metavar="FILE", help="the witness, such as the one that --fit found")
+    add("--save", metavar="NAME", help="keep the run in the store, with its raw files")
+    add_json_flag(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    for path in filter(None, (args.report, args.csv, args.out)):
+        check_writable(path)
+    result, title = _reopened(args) if args.run else (_analysed(args), "")
+    data = result_dict(result)
+    lines = [str(result.analysis), *(f"  {name}: {text}" for name, text in window_rows(result))]
+    if args.report:
+        write_atomically(args.report, report_html(result, args.save or title).encode())
+    if args.csv:
+        write_atomically(args.csv, report_csv(result).encode("utf-8-sig"))
+    if args.out and result.witness:
+        save_witness(result.witness, args.out)
+    elif args.out:
+        print(f"note: the fit found no witness, so {args.out} was not written.", file=sys.stderr)
+    if args.save is not None:
+        from witness_engine.photonics.saved import save_run
+
+        data["run"] = save_run(result, name=args.save)
+        lines.append(f"Saved as run {data['run']}.")
+    return Outcome("\n".join(lines), data)
+
+
+def _analysed(args: argparse.Namespace) -> Result:
+    if len(args.paths) < (1 if args.fit else 2):
+        raise InputError("Give a witness file and then the data, or --fit and the data.")
+    if args.fit:
+        inputs = _inputs(args, args.paths)
+        with progress_bar() as monitor:
+            return fit_run(inputs, monitor)
+    with naming(args.paths[0]):
+        witness = load_witness(args.paths[0])
+    return analyze_run(_inputs(args, args.paths[1:]), witness)
+
+
+def _reopened(args: argparse.Namespace) -> tuple[Result, str]:
+    from witness_engine.photonics.saved import open_run
+
+    if args.paths or _inputs(args, []) != Inputs():
+        raise InputError("A saved run has its own files and choices, so --run takes no others.")
+    saved = open_run(args.run)
+    return saved.result(), saved.name
+
+
+def _inputs(args: argparse.Namespace, paths: list[str]) -> Inputs:
+    if malformed := [pair for pair in args.projectors if "=" not in pair]:
+        raise InputError(f"--projectors takes CURVE=HV, not {quoted(malformed[0])}.")
+    projectors = dict(pair.rsplit("=", 1) for pair in args.projectors)
+    return Inputs(
+        options=reading_options(args),
+        choices=Choices(center_ps=args.center_ps, window_ps=args.window_ps, projectors=projectors),
+        files=tuple(gather_paths(paths)),
+        basis_error_deg=args.basis_error_deg,
+        drift_percent=args.drift_percent,
+        seed=args.seed,
+    )

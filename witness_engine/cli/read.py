@@ -1,0 +1,117 @@
+"""`witness read`: what the readers make of a lab's files."""
+
+import argparse
+from dataclasses import fields
+from typing import Any
+
+from witness_engine.cli.common import Outcome, add_json_flag
+from witness_engine.ibm.results import is_ibm_result, read_ibm_result
+from witness_engine.photonics.experiment import assemble
+from witness_engine.photonics.projectors import label_in_name
+from witness_engine.photonics.readers import read_file
+from witness_engine.photonics.records import (
+    PICOSECONDS,
+    RECORDED,
+    Choices,
+    LabFile,
+    Reading,
+    ReadOptions,
+    naming,
+)
+from witness_engine.photonics.sources import gather_paths
+from witness_engine.tabular import DECIMAL_MARKS
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", nargs="+", metavar="DATA", help="files, a folder or a zip")
+    add_reading_flags(parser)
+    parser.add_argument("--register", metavar="NAME", help="the register of a result from IBM")
+    add_json_flag(parser)
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("how the files are read").add_argument
+    add("--counts-column", metavar="NAME", help="the column that holds the raw coincidences")
+    add("--seconds-column", metavar="NAME", help="the column of recording times, or none")
+    add("--time-unit", choices=PICOSECONDS, help="where the file does not say")
+    add("--bin-width-ps", type=float, metavar="W", help="where the file gives no times")
+    add("--decimal-mark", choices=DECIMAL_MARKS, help="where 1,234 or 1.234 is ambiguous")
+    add(
+        "--handedness",
+        metavar="plus|minus",
+        help="R is (H + iV)/sqrt 2 (plus, the default) or (H - iV)/sqrt 2; arm by arm: plus,minus",
+    )
+    add("--count-scale", type=float, metavar="K", help="turns means or rates into counts")
+    add("--recorded", choices=RECORDED, help="how the outcomes of a table's setting were recorded")
+
+
+def reading_options(args: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(**{field.name: getattr(args, field.name) for field in fields(ReadOptions)})
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    options, files = reading_options(args), gather_paths(args.data)
+    if len(files) == 1 and is_ibm_result(files[0].content):
+        return _ibm_result(files[0], args.register)
+    readings = [read_file(file, options) for file in files]
+    if not any(reading.tallies for reading in readings):
+        return _curves(readings)
+    counts = assemble(readings, options, Choices()).counts
+    totals: dict[str, float] = {}
+    for tally in counts.tallies:
+        totals[tally.label] = _plain(totals.get(tally.label, 0) + tally.count)
+    lines = [f"{label}  {count}" for label, count in totals.items()]
+    lines += [f"Note: {note}" for note in counts.notes]
+    data = {"counts": totals, "notes": list(counts.notes), "simulated": counts.simulated}
+    return Outcome("\n".join(lines), data)
+
+
+def _curves(readings: list[Reading]) -> Outcome:
+    curves: list[dict[str, Any]] = [
+        {
+            "name": name,
+            "projector": label_in_name(curve.title) or label_in_name(reading.name),
+            "bins": len(curve.counts),
+            "bin_width_ps": float(f"{curve.bin_width_ps:.10g}"),
+            "start_ps": float(f"{curve.times_ps[0]:.10g}"),
+            "total": _plain(float(curve.counts.sum())),
+            "seconds": curve.seconds,
+            "normalised": not curve.is_counted,
+            "simulated": reading.simulated,
+        }
+        for reading in readings
+        for name, curve in reading.named_curves().items()
+    ]
+    return Outcome("\n".join(map(_describe, curves)), {"curves": curves})
+
+
+def _describe(curve: dict[str, Any]) -> str:
+    return (
+        "{name}: {bins} bins of {bin_width_ps:g} ps from {start_ps:g} ps, total {total:.10g}"
+        + ", projector {projector}" * bool(curve["projector"])
+        + ", simulated" * curve["simulated"]
+        + " (not whole counts, so it cannot be analysed)" * curve["normalised"]
+    ).format(**curve)
+
+
+def _ibm_result(file: LabFile, register: str | None) -> Outcome:
+    with naming(file.name):
+        circuits = read_ibm_result(file.content, register=register)
+    lines = ["Bit 0 is the leftmost character. Qiskit prints it on the right."]
+    for index, circuit in enumerate(circuits):
+        listed = ", ".join(f"{label} = {count}" for label, count in circuit.counts.items())
+        lines.append(f"circuit {index}, {circuit.shots} shots: {listed}")
+    described = [
+        {
+            "register": circuit.register,
+            "shots": circuit.shots,
+            "counts": dict(circuit.counts),
+            "qiskit_counts": circuit.qiskit_counts,
+        }
+        for circuit in circuits
+    ]
+    return Outcome("\n".join(lines), {"circuits": described})
+
+
+def _plain(count: float) -> float:
+    return int(count) if count == int(count) else count

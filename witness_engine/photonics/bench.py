@@ -1,0 +1,67 @@
+"""A simulated bench after the paper's experiment: photon pairs on a flat background."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from witness_engine.linalg import Array, kron, outcome_probabilities
+from witness_engine.photonics.records import LabFile
+from witness_engine.states import State
+from witness_engine.witness import Witness
+
+# Accidental coincidences per second and bin, summed over a setting's outcomes.
+BACKGROUNDS = {"low-background": 3.0, "high-background": 15.0}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bench:
+    """One detector a photon, so the projectors are recorded one after another."""
+
+    accidentals_per_second: float = BACKGROUNDS["low-background"]
+    pairs_per_second: float = 400.0
+    seconds: float = 80.0
+    bins: int = 256
+    bin_width_ps: float = 328.0
+    delay_ps: float = 41_000.0
+    jitter_ps: float = 300.0
+
+    def record(
+        self, witness: Witness, *, source: Array | None = None, seed: int = 0
+    ) -> list[LabFile]:
+        """A histogram file for each projector. `source` is a density matrix; else the target."""
+        rng = np.random.default_rng(seed)
+        matrix = witness.target.matrix if source is None else source
+        times = np.arange(self.bins) * self.bin_width_ps
+        peak = np.exp(-(((times - self.delay_ps) / self.jitter_ps) ** 2) / 2)
+        pairs = self.pairs_per_second * peak / peak.sum()
+        floor = self.accidentals_per_second / len(matrix)
+        return [
+            self._file(
+                f"s{index}_{outcome}", times, rng.poisson(self.seconds * (p * pairs + floor))
+            )
+            for index, setting in enumerate(witness.settings)
+            for outcome, p in zip(
+                witness.outcomes, outcome_probabilities(matrix, setting.bases).clip(0), strict=True
+            )
+        ]
+
+    def _file(self, label: str, times: Array, counts: Array) -> LabFile:
+        lines = [
+            "# Simulated data, not a measurement",
+            f"# Integration time: {self.seconds:g} s",
+            "time (ps),counts",
+            *(f"{t:.12g},{n}" for t, n in zip(times.tolist(), counts.tolist(), strict=True)),
+        ]
+        return LabFile(f"{label}.csv", ("\n".join(lines) + "\n").encode())
+
+
+def rotated_psi_plus() -> State:
+    """Ψ+ after a stretch of fibre on each arm has turned and delayed the polarisation."""
+
+    def fibre(turn_deg: float, phase_deg: float) -> Array:
+        cos, sin = math.cos(math.radians(turn_deg)), math.sin(math.radians(turn_deg))
+        return np.diag([1, np.exp(1j * math.radians(phase_deg))]) @ [[cos, -sin], [sin, cos]]
+
+    vector = kron([fibre(20, 35), fibre(-8, 70)]) @ np.array([0, 1, 1, 0])
+    return State.from_vector(vector, name="rotated Ψ+")

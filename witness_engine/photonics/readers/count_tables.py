@@ -1,0 +1,165 @@
+"""Tables with one count a row: the plain table, projector labels, and polariser angles."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from witness_engine.analysis.counts import Tally
+from witness_engine.errors import AmbiguousInputError, InputError, quoted
+from witness_engine.photonics.projectors import handedness_notes, label_of, projector
+from witness_engine.photonics.readers import headings as head
+from witness_engine.photonics.readers.body import cell_at, number_at
+from witness_engine.photonics.readers.row_labels import Layout, find_layout
+from witness_engine.photonics.readers.values import checked_counts
+from witness_engine.photonics.records import MAX_NUMBER, PICOSECONDS, Reading, ReadOptions
+from witness_engine.states.record import MAX_DIMENSION
+from witness_engine.tabular import Row, Table
+
+# Totals this large do not agree by chance in every setting.
+_MIN_FIXED_SHOTS = 100
+_DURATION = re.compile(
+    r"^(seconds|duration|exposure|integration|t meas|(acquisition|meas\w*|dwell|gate|int) time)\b"
+)
+
+
+def read_count_table(table: Table, top: Sequence[Row], options: ReadOptions) -> Reading | None:
+    """None if the rows are not labelled with projectors."""
+    table, top = _upright(table, top)
+    layout = find_layout(table, top, options.handedness)
+    if layout is None:
+        return None
+    numeric = _numeric_columns(layout)
+    durations = _durations(layout, numeric, options.seconds_column)
+    candidates = {name: c for name, c in numeric.items() if not _is_duration(name)}
+    if not candidates:
+        raise InputError("The table has no column of counts.")
+    name = list(candidates)[head.counts_column(list(candidates), options.counts_column)]
+    values = np.array([number_at(table, row, candidates[name]) for row in layout.rows])
+    counts = checked_counts(values, name, options, lambda i: f"line {layout.rows[i].line}")
+    tallies = [
+        replace(tally, count=float(count), seconds=seconds)
+        for tally, count, seconds in zip(layout.projectors, counts, durations, strict=True)
+    ]
+    tallies, grouping = _grouped(tallies, options.recorded)
+    notes = [*layout.notes, *grouping]
+    notes += handedness_notes((tally.label for tally in tallies), options.handedness)
+    if (counts != counts.round()).any():
+        notes.append(
+            f"{quoted(name)} does not hold whole counts. If it holds means or rates, give the "
+            "factor that turns them into counts (--count-scale): the runs, or the seconds."
+        )
+    return Reading(tallies=tuple(tallies), notes=tuple(notes))
+
+
+def _upright(table: Table, top: Sequence[Row]) -> tuple[Table, Sequence[Row]]:
+    """A row of labels above one row of counts, turned into two columns."""
+    if len(top) < 2 or len(top[-1].cells) != len(top[-2].cells) or len(top[-1].cells) < 4:
+        return table, top
+    labels = [label_of(cell) for cell in top[-2].cells]
+    if not all(labels[1:]):
+        return table, top
+    lines = [f"{label}\t{n}" for label, n in zip(labels, top[-1].cells, strict=True) if label]
+    turned = Table(lines, "\t", table.decimal_mark)
+    return turned, list(turned.rows())
+
+
+def _numeric_columns(layout: Layout) -> dict[str, int]:
+    """By name, the columns that hold numbers, other than the labels and a running index."""
+    found = {}
+    for column, name in enumerate(head.distinct(layout.headings)):
+        numbers = [layout.table.number(cell_at(row, column)) for row in layout.rows[:50]]
+        counts_up = len(numbers) > 4 and numbers[1:] == [
+            (numbers[0] or 0) + step for step in range(1, len(numbers))
+        ]
+        if counts_up and head.is_index(layout.headings[column]):
+            continue
+        if column not in layout.label_columns and 2 * numbers.count(None) <= len(numbers):
+            found[name] = column
+    return found
+
+
+def _is_duration(heading: str) -> bool:
+    return bool(_DURATION.search(" ".join(head.words(heading))))
+
+
+def _durations(layout: Layout, numeric: dict[str, int], wanted: str | None) -> list[float | None]:
+    """Each row's seconds. Unequal ones, if ignored, could pass for correlations."""
+    unknown: list[float | None] = [None] * len(layout.rows)
+    if wanted is not None and wanted.lower() == "none":
+        return unknown
+    if wanted is not None:
+        names = [list(numeric)[head.find_column(list(numeric), wanted)]]
+    else:
+        names = [name for name in numeric if _is_duration(name)]
+        possible = names or [name for name in numeric if head.is_time(name)]
+        varying = [n for n in possible if len({cell_at(r, numeric[n]) for r in layout.rows}) > 1]
+        if varying and len(names) != 1:
+            raise AmbiguousInputError(
+                f"{quoted(varying[0])} may say how long each row was recorded, or only when.",
+                option="seconds_column",
+                choices=(*possible, "none"),
+            )
+    if not names:
+        return unknown
+    unit = PICOSECONDS[head.time_unit(names[0]) or "s"] / PICOSECONDS["s"]
+    unit *= 60 if {"min", "minutes"} & set(head.words(names[0])) else 1
+    seconds = [number_at(layout.table, row, numeric[names[0]]) * unit for row in layout.rows]
+    for row, duration in zip(layout.rows, seconds, strict=True):
+        if not 1 / MAX_NUMBER <= duration <= MAX_NUMBER:
+            raise InputError(f"Line {row.line} has a recording time of {duration:g} s.")
+    return [*seconds]
+
+
+def _grouped(tallies: list[Tally], recorded: str | None) -> tuple[list[Tally], list[str]]:
+    """Outcomes count as recorded together only if the user says so, or the totals prove it."""
+    if recorded == "separately":
+        return tallies, []
+    settings = [_setting_of(tally.label) for tally in tallies]
+    totals: dict[str | None, float] = defaultdict(float)
+    for setting, tally in zip(settings, tallies, strict=True):
+        totals[setting] += tally.count
+    shots = set(totals.values())
+    by_setting = all("_" in tally.label for tally in tallies)
+    fixed = by_setting and len(totals) > 1 and len(shots) == 1 and min(shots) >= _MIN_FIXED_SHOTS
+    if recorded is None and not fixed:
+        return tallies, [
+            "The table does not say that a setting's outcomes were recorded together, so the "
+            "allowance for drift applies. If they were, say so (--recorded together)."
+        ] * by_setting
+    if None in settings:
+        raise InputError("Polariser angles are set one after another, not recorded together.")
+    grouped = [replace(t, group=setting) for t, setting in zip(tallies, settings, strict=True)]
+    if not fixed:
+        return grouped, []
+    return [*grouped, *_unseen_outcomes(grouped)], [
+        f"Every setting has {min(shots):,.0f} counts, so its outcomes are read as those of the "
+        "same shots, and any that is not listed as zero."
+    ]
+
+
+def _setting_of(label: str) -> str | None:
+    if "_" in label:
+        return label.split("_")[0]
+    return label.translate(str.maketrans("HVDARL", "ZZXXYY")) if label_of(label) else None
+
+
+def _unseen_outcomes(tallies: list[Tally]) -> list[Tally]:
+    """A device lists only the outcomes that occurred."""
+    listed = {tally.label for tally in tallies}
+    outcomes = [label.split("_")[1] for label in listed]
+    if any("-" in outcome for outcome in outcomes) or len(set(map(len, outcomes))) > 1:
+        return []
+    levels = [range(max(2, int(max(digits)) + 1)) for digits in zip(*outcomes, strict=True)]
+    if math.prod(map(len, levels)) > MAX_DIMENSION:
+        return []
+    return [
+        replace(projector(label), group=setting, seconds=seconds)
+        for setting, seconds in {tally.group: tally.seconds for tally in tallies}.items()
+        for outcome in product(*levels)
+        if (label := f"{setting}_{''.join(map(str, outcome))}") not in listed
+    ]
