@@ -37,7 +37,7 @@ def ask_budget() -> tuple[int, float]:
         disabled=st.session_state.get(kept("unlimited")["key"], False),
         **kept("shots"),
     )
-    right.caption("Events over all settings. The witness is tuned for 5σ with these.")
+    right.caption("Events over all settings, with which to reach 5σ.")
     return settings, shots
 
 
@@ -52,7 +52,10 @@ def ask_claim(target: State) -> str:
         label = "Partition, with / between the blocks"
         claim = st.text_input(label, first, max_chars=100, **kept(f"partition/{target.parties}"))
     rules_out = parse_rules_out(claim, target.parties)
-    st.caption(f"A negative value will show {describe_claim(rules_out, target.parties)}.")
+    shows = describe_claim(rules_out, target.parties)
+    meaning = ": the state is no mixture of states that split across a cut"
+    genuine = rules_out == "biseparable" and target.parties > 2
+    st.caption(f"A negative value will show {shows}{meaning if genuine else ''}.")
     warn_if_blocked(target, rules_out)
     return claim
 

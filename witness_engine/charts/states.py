@@ -10,7 +10,7 @@ from witness_engine.states import State
 from witness_engine.witness import outcome_labels
 
 _PARTS = ("real part", "imaginary part")
-_SIDE = 205
+_SIDE = 175
 _MOST_LABELS = 8
 _INVISIBLE = 1e-9
 
@@ -35,7 +35,7 @@ def _amplitude_chart(vector: Array, labels: list[str]) -> alt.Chart:
     ]
     upright = len(shown) * len(labels[0]) <= 48
     return (
-        alt.Chart(pd.DataFrame(rows), height=260)
+        alt.Chart(pd.DataFrame(rows), height=290)
         .mark_bar()
         .encode(
             x=alt.X("basis state:N", sort=None)
