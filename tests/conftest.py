@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+from tests.browser import browser, serve  # noqa: F401
 from witness_engine.cli import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

@@ -3,6 +3,8 @@
 from witness_engine.errors import AmbiguousInputError, InputError, NoWitnessError, WitnessError
 from witness_engine.progress import Monitor, Progress
 from witness_engine.states import State, state
+from witness_engine.store import Store, StoreError
+from witness_engine.training.api import sweep, train
 from witness_engine.witness import Setting, Witness
 from witness_engine.witness_file import load_witness, save_witness
 
@@ -14,9 +16,13 @@ __all__ = [
     "Progress",
     "Setting",
     "State",
+    "Store",
+    "StoreError",
     "Witness",
     "WitnessError",
     "load_witness",
     "save_witness",
     "state",
+    "sweep",
+    "train",
 ]

@@ -105,8 +105,9 @@ class Witness:
 
     @property
     def slack(self) -> float:
-        """How far below zero rounding may reach. Shrinking a witness shrinks this with it."""
-        return ROUNDING * min(1.0, self.scale)
+        """How far below zero rounding may reach. It is relative, so rescaling changes no status."""
+        size = float(np.abs(self.operator).max())
+        return ROUNDING * max(self.scale, 1e-6 * size)
 
     @cached_property
     def proved_floor(self) -> float:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from witness_engine.progress import Monitor, Progress
+from witness_engine.shots import DEFAULT_SHOTS
 from witness_engine.states import State, state
 
 
@@ -34,6 +35,21 @@ def add_target_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dims", metavar="3,2", help="the local dimensions (default: qubits)")
     # A ket may begin with a minus sign, which argparse would take for a flag.
     parser._negative_number_matcher = re.compile(r"^-(\.?\d|[^-=]*\|)")
+
+
+def add_search_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--method", default="certified", help="certified (the default), adversarial or eigenstates")
+    add("--shots", default=DEFAULT_SHOTS, metavar="N", help="the budget, or inf (default: 10000)")
+    add("--rules-out", default="biseparable", help="biseparable, fully-separable or a cut: 0/1,2")
+    add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same witness")
+    add("--max-seconds", type=float, metavar="S", help="return the best found in this time")
+    add("--scheduler", metavar="ADDRESS", help="run the starts on this Dask cluster")
+
+
+def search_options(args: argparse.Namespace) -> dict[str, Any]:
+    names = ("method", "shots", "rules_out", "seed", "max_seconds", "scheduler")
+    return {name: getattr(args, name) for name in names}
 
 
 def read_target(args: argparse.Namespace) -> State:

@@ -1,0 +1,43 @@
+"""`witness sweep`."""
+
+import argparse
+
+from witness_engine.cli.common import (
+    Outcome,
+    add_json_flag,
+    add_search_arguments,
+    add_target_arguments,
+    progress_bar,
+    read_target,
+    search_options,
+)
+from witness_engine.cli.train import figures
+from witness_engine.errors import InputError
+from witness_engine.training.api import sweep
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_target_arguments(parser)
+    parser.add_argument(
+        "--up-to", type=int, default=5, metavar="M", help="the most settings to try (default: 5)"
+    )
+    add_search_arguments(parser)
+    add_json_flag(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    target = read_target(args)
+    if args.up_to < 2:
+        raise InputError(f"--up-to must be at least 2, not {args.up_to}.")
+    with progress_bar() as monitor:
+        found = sweep(target, range(2, args.up_to + 1), monitor=monitor, **search_options(args))
+    lines = ["settings  tolerance  usable  status    id"]
+    for count, witness in found.items():
+        lines.append(
+            f"{count:<9} {witness.noise_tolerance:<10.4f} {witness.usable_tolerance:<7.4f} "
+            f"{witness.status:<9} {witness.fingerprint}"
+            if witness
+            else f"{count:<9} no witness found"
+        )
+    listed = {str(count): witness and figures(witness) for count, witness in found.items()}
+    return Outcome("\n".join(lines), {"witnesses": listed}, 0 if any(found.values()) else 1)

@@ -1,0 +1,69 @@
+"""`witness train`."""
+
+import argparse
+import json
+import math
+from typing import Any
+
+from witness_engine.cli.common import (
+    Outcome,
+    add_json_flag,
+    add_search_arguments,
+    add_target_arguments,
+    progress_bar,
+    read_target,
+    search_options,
+)
+from witness_engine.errors import InputError
+from witness_engine.files import check_writable, write_atomically
+from witness_engine.training.api import train
+from witness_engine.witness import Witness
+from witness_engine.witness_file import save_witness
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_target_arguments(parser)
+    parser.add_argument("-m", "--settings", type=int, metavar="M", help="the number of settings")
+    parser.add_argument("--bases", metavar="XXX,ZZZ", help="fixed settings, in place of -m")
+    parser.add_argument(
+        "--out", metavar="FILE", help="write the witness here, as well as storing it"
+    )
+    parser.add_argument(
+        "--parameters-out", metavar="FILE", help="write a published method's own parameters here"
+    )
+    add_search_arguments(parser)
+    add_json_flag(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    target = read_target(args)
+    if args.parameters_out and args.method == "certified":
+        raise InputError("--parameters-out needs --method adversarial or eigenstates.")
+    for path in filter(None, (args.out, args.parameters_out)):
+        check_writable(path)
+    with progress_bar() as monitor:
+        witness = train(
+            target, args.settings, bases=args.bases, monitor=monitor, **search_options(args)
+        )
+    if args.out:
+        save_witness(witness, args.out)
+    if args.parameters_out:
+        from witness_engine.training.published import paper_parameters
+
+        write_atomically(args.parameters_out, json.dumps(paper_parameters(witness)).encode())
+    kept = f"Stored as {witness.fingerprint}" + (
+        f", and written to {args.out}." if args.out else "."
+    )
+    return Outcome(f"{witness}\n{kept}", {**figures(witness), "notes": list(target.notes)})
+
+
+def figures(witness: Witness) -> dict[str, Any]:
+    return {
+        "id": witness.fingerprint,
+        "status": witness.status,
+        "settings": len(witness.settings),
+        "noise_tolerance": witness.noise_tolerance,
+        "usable_tolerance": witness.usable_tolerance,
+        "shots": witness.shots if math.isfinite(witness.shots) else "inf",
+        "shots_needed": witness.shot_model.shots_needed(0),
+    }

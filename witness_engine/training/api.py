@@ -1,0 +1,184 @@
+"""`train` and `sweep`: check the request, ask the store, and else run the chosen method."""
+
+import time
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+
+from witness_engine.errors import InputError, NoWitnessError
+from witness_engine.progress import SILENT, Monitor, Progress
+from witness_engine.shots import DEFAULT_SHOTS
+from witness_engine.states import State
+from witness_engine.store import Store
+from witness_engine.training.certified.proof import merit
+from witness_engine.training.certified.search import search
+from witness_engine.training.request import BasesLike, Request
+from witness_engine.training.workers import Workers
+from witness_engine.witness import Setting, Witness
+
+
+def train(
+    target: State,
+    settings: int | None = None,
+    *,
+    method: str = "certified",
+    shots: float | str = DEFAULT_SHOTS,
+    rules_out: object = "biseparable",
+    bases: BasesLike | None = None,
+    seed: int = 0,
+    max_seconds: float | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+    monitor: Monitor = SILENT,
+) -> Witness:
+    """The witness of `settings` measurement settings that survives the most white noise.
+
+    Its tolerance is a proved lower bound on the best possible. `NoWitnessError` means that none
+    was found, never that the target is separable.
+
+    Args:
+        method: `certified`, or the published `adversarial` or `eigenstates`.
+        shots: the budget at which the usable tolerance is maximised; `inf` for the plain one.
+        rules_out: `biseparable`, `fully-separable`, or one partition such as `"0/1,2"`.
+        bases: fixed settings, as `"XXX,ZZZ"` or as rows of one unitary a party.
+        max_seconds: return the best witness found in this time.
+        scheduler: the address of a Dask scheduler to run the starts on.
+        cache: answer from the store if possible, and keep the result there.
+    """
+    request = Request.checked(
+        target,
+        settings,
+        method=method,
+        shots=shots,
+        rules_out=rules_out,
+        bases=bases,
+        seed=seed,
+        max_seconds=max_seconds,
+    )
+    with Workers(scheduler) as workers:
+        return answer(request, workers, Store() if cache else None, monitor)
+
+
+def sweep(
+    target: State,
+    settings: Iterable[int],
+    *,
+    method: str = "certified",
+    shots: float | str = DEFAULT_SHOTS,
+    rules_out: object = "biseparable",
+    seed: int = 0,
+    max_seconds: float | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+    monitor: Monitor = SILENT,
+) -> dict[int, Witness | None]:
+    """`train` for each number of settings, with None where no witness was found.
+
+    With the certified method more settings never give a worse witness. `max_seconds` holds for
+    each number of settings. After a cancel, the numbers not reached are left out.
+    """
+    requests = {
+        count: Request.checked(
+            target,
+            count,
+            method=method,
+            shots=shots,
+            rules_out=rules_out,
+            seed=seed,
+            max_seconds=max_seconds,
+        )
+        for count in settings
+    }
+    if not requests:
+        raise InputError("A sweep needs at least one number of settings.")
+    store = Store() if cache else None
+    fractions = dict.fromkeys(requests, 0.0)
+    found: dict[int, Witness | None] = {}
+
+    def watching(count: int) -> Monitor:
+        def report(progress: Progress) -> None:
+            fractions[count] = max(fractions[count], progress.fraction)
+            done = sum(fractions.values()) / len(fractions)
+            monitor.report(Progress(done, f"{count} settings: {progress.stage}", progress.values))
+
+        return Monitor(report, monitor.cancelled)
+
+    def find(count: int) -> None:
+        try:
+            if not monitor.cancelled():
+                found[count] = answer(requests[count], workers, store, watching(count))
+        except NoWitnessError:
+            if not monitor.cancelled():
+                found[count] = None
+        fractions[count] = 1
+
+    with Workers(scheduler) as workers:
+        if scheduler is None:
+            for count in sorted(requests):
+                find(count)
+        else:  # one search alone would not fill a cluster
+            with ThreadPoolExecutor(len(requests)) as threads:
+                list(threads.map(find, requests))
+        counts = sorted(found)
+        for fewer, count in zip(counts, counts[1:], strict=False):
+            smaller, witness = found[fewer], found[count]
+            if method == "certified" and smaller and _falls_short(witness, smaller):
+                found[count] = _built_on(smaller, requests[count], workers, store, watching(count))
+    return {count: found[count] for count in counts}
+
+
+def answer(request: Request, workers: Workers, store: Store | None, monitor: Monitor) -> Witness:
+    """The stored answer to a request, or else a new one."""
+    if store and (known := store.recall(request.key)):
+        return known
+    if request.method == "certified":
+        found = search(request, workers, monitor)
+        return _kept(found.witness, request, store, request.key if found.complete else None)
+    if workers.remote:
+        raise InputError(f"The {request.method} method is one descent, so it takes no scheduler.")
+    from witness_engine.training.published import train_published
+
+    started = time.monotonic()
+    witness = train_published(request, monitor)
+    unhurried = request.max_seconds is None or time.monotonic() - started < request.max_seconds / 2
+    complete = unhurried and not monitor.cancelled()
+    return _kept(witness, request, store, request.key if complete else None)
+
+
+def _kept(witness: Witness, request: Request, store: Store | None, key: str | None) -> Witness:
+    """Only a search that ran to its end has a `key`, and answers later requests."""
+    name = f"{request.target.name or 'state'}, {request.settings} settings"
+    if request.method != "certified":
+        name += f", {request.method}"
+    named = replace(witness, name=name, details={**witness.details, "seed": request.seed})
+    if store is None:
+        return named
+    return store.get(store.add(named) if key is None else store.remember(key, named))
+
+
+def _falls_short(witness: Witness | None, other: Witness) -> bool:
+    shots = other.shots
+    return not witness or merit(witness.shot_model, shots) < merit(other.shot_model, shots) - 1e-9
+
+
+def _built_on(
+    smaller: Witness, request: Request, workers: Workers, store: Store | None, monitor: Monitor
+) -> Witness:
+    """A search from a witness with fewer settings, or that witness with one setting repeated."""
+    key = f"{request.key}-{smaller.fingerprint}"
+    if store and (known := store.recall(key)):
+        return known
+    *others, last = smaller.settings
+    copies = request.settings - len(others)
+    best = replace(
+        smaller, settings=(*others, *[Setting(last.bases, last.weights / copies)] * copies)
+    )
+    complete = False
+    with suppress(NoWitnessError):
+        found = search(request, workers, monitor, smaller)
+        best, complete = (
+            best if _falls_short(found.witness, best) else found.witness,
+            found.complete,
+        )
+    return _kept(best, request, store, key if complete else None)

@@ -1,0 +1,102 @@
+"""What is searched for, and a batch of points of the search."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from witness_engine.linalg import Array, Dims, partial_transpose
+from witness_engine.partitions import (
+    Block,
+    Partition,
+    RulesOut,
+    covered_partitions,
+    transposable_sides,
+)
+from witness_engine.states import State
+from witness_engine.training.certified.frames import Frame
+from witness_engine.training.certified.symmetry import Symmetry
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Witnesses that keep `symmetry`, so that one cut of each orbit stands for all of it.
+
+    `target` and all bases are written in `frame`. Without `turning` only the weights are sought.
+    """
+
+    target: State
+    frame: Frame
+    rules_out: RulesOut
+    symmetry: Symmetry
+    turning: bool = True
+
+    @cached_property
+    def partitions(self) -> list[Partition]:
+        covered = covered_partitions(self.rules_out, self.target.parties)
+        return sorted({self.symmetry.representative(partition)[0] for partition in covered})
+
+    @cached_property
+    def sides(self) -> list[list[Block]]:
+        """For each partition, the transposes of its certificate's terms."""
+        return [transposable_sides(partition) for partition in self.partitions]
+
+    @cached_property
+    def root(self) -> Array:
+        """A thin matrix V with V V† = ρ."""
+        values, vectors = np.linalg.eigh(self.target.matrix)
+        kept = values > 1e-12
+        return vectors[:, kept] * np.sqrt(values[kept])
+
+    def step_cost(self, settings: int) -> float:
+        """Roughly the milliseconds that one step of one start takes. It sizes the search."""
+        size = self.target.dimension
+        matrices = sum(1 + len(sides) for sides in self.sides) + 1.5 * settings
+        return 25e-6 * matrices * size**2 * (1 + size / 100)
+
+    def transposed(self, terms: Array) -> Array:
+        """Each term's partial transpose, on an array of rows × partitions × terms × D × D."""
+        places = _transposed_places(self.target.dims, tuple(sum(self.sides, start=[])))
+        return terms.reshape(len(terms), -1).take(places, axis=1, mode="wrap").reshape(terms.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Points of the search. The first axis of every array counts them.
+
+    With W0 = Σ U diag(weights) U†, each partition asks for W0 + s·I = B B† + Σ (A A†)^T.
+    """
+
+    bases: Array  # settings × parties × d × d; a smaller party fills the top left corner
+    weights: Array  # settings × D
+    positive: Array  # B: partitions × D × rank
+    factors: Array  # A: partitions × terms × D × rank
+    multipliers: Array  # partitions × D × D, one for each of those equations
+    estimate: Array  # the usable tolerance that the point is heading for; not proved
+
+    def __len__(self) -> int:
+        return len(self.estimate)
+
+    def __getitem__(self, rows: slice | Array) -> "Batch":
+        return Batch(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @staticmethod
+    def join(batches: Sequence["Batch"]) -> "Batch":
+        return Batch(
+            *(np.concatenate([getattr(b, field.name) for b in batches]) for field in fields(Batch))
+        )
+
+
+def party_bases(bases: Array, dims: Dims) -> list[Array]:
+    """Each party's own corner of the padded bases."""
+    return [bases[..., party, :size, :size] for party, size in enumerate(dims)]
+
+
+@lru_cache(maxsize=8)
+def _transposed_places(dims: Dims, sides: tuple[Block, ...]) -> Array:
+    """One gather does all the partial transposes at once."""
+    size = math.prod(dims)
+    places = np.arange(len(sides) * size * size).reshape(-1, size, size)
+    return np.ravel([partial_transpose(p, dims, s) for p, s in zip(places, sides, strict=True)])

@@ -1,0 +1,144 @@
+"""The race between starts: all of them set off, and those that fall behind are dropped."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from witness_engine.progress import Monitor, Progress
+from witness_engine.training.certified.descent import Stage, descend
+from witness_engine.training.certified.lanes import Lane
+from witness_engine.training.certified.problem import Batch
+from witness_engine.training.certified.proof import Candidate, merit
+from witness_engine.training.workers import Workers
+
+
+@dataclass(frozen=True)
+class Heat:
+    """After its stages each lane keeps its best `share`, if within `margin` of the leader."""
+
+    stages: tuple[Stage, ...]
+    share: float
+    margin: float
+
+
+_HEATS = (
+    Heat(
+        (
+            Stage(stiffness=2, passes=1, steps=15, least_price=0.01, turning=False),
+            Stage(stiffness=2, passes=1, steps=45, least_price=0.01, fresh=True),
+        ),
+        share=1,
+        margin=math.inf,
+    ),
+    Heat((Stage(stiffness=6, passes=6, steps=20, least_price=4e-3),), share=0.4, margin=0.08),
+    Heat((Stage(stiffness=6, passes=5, steps=30, least_price=1e-3),), share=0.5, margin=0.025),
+    Heat((Stage(stiffness=6, passes=4, steps=40, least_price=3e-4, memory=12),), 0, margin=0.01),
+)
+_POLISH = Heat((Stage(stiffness=6, passes=3, steps=60, least_price=1e-4, memory=16),), 0, 0.004)
+_MOST_POLISHES = 8
+_FINISH = (
+    Stage(stiffness=20, passes=4, steps=30, least_price=1e-4, memory=12),
+    Stage(stiffness=60, passes=3, steps=30, least_price=1e-4, memory=12),
+)
+
+_TIE = 3e-4  # a difference in tolerance that no experiment would notice
+_TASK_STEP_COST = 2.5  # milliseconds; a larger batch gains nothing and leaves cores idle
+_EXPLORING_SHARE = 0.7  # of a time limit; the rest tightens the proof
+
+
+class Race:
+    """Runs lanes and remembers the best proved point. The result is the same on any workers."""
+
+    def __init__(self, shots: float, workers: Workers, monitor: Monitor, deadline: float) -> None:
+        self.shots, self.workers, self.monitor, self.deadline = shots, workers, monitor, deadline
+        self.best: Candidate | None = None
+        self.cut_short = False
+
+    def run(self, lanes: list[Lane], price: float, span: tuple[float, float] = (0, 1)) -> None:
+        """Race the lanes at this price of Σσ. `span` is this run's part of the progress bar."""
+        monitor = self.monitor.part(*span)
+        now = time.time()
+        deadline = now + _EXPLORING_SHARE * (self.deadline - now)
+        marks = (0, 0.15, 0.45, 0.6, 0.7)
+        for heat, start, end in zip(_HEATS, marks, marks[1:], strict=False):
+            part = monitor.part(start, end)
+            lanes = _leaders(
+                self._advance(lanes, heat.stages, price, deadline, part, "exploring"), heat
+            )
+        for turn in range(_MOST_POLISHES):
+            before = _lead(lanes)
+            part = monitor.part(0.9 - 0.2 / (turn + 1), 0.9 - 0.2 / (turn + 2))
+            lanes = self._advance(lanes, _POLISH.stages, price, deadline, part, "refining")
+            lanes = _leaders(lanes, _POLISH)
+            if not abs(_lead(lanes) - before) > _TIE:
+                break
+        part = monitor.part(0.9, 1)
+        self._advance(lanes, _FINISH, price, self.deadline, part, "tightening the proof")
+
+    def _advance(
+        self,
+        lanes: list[Lane],
+        stages: Sequence[Stage],
+        price: float,
+        deadline: float,
+        monitor: Monitor,
+        activity: str,
+    ) -> list[Lane]:
+        pieces = [(lane, piece) for lane in lanes for piece in _pieces(lane)]
+        tasks = [(lane.problem, piece, stages, price, deadline) for lane, piece in pieces]
+        advanced: dict[Lane, list[Batch]] = {}
+        results = self.workers.map(descend, tasks, monitor.cancelled)
+        for done, ((batch, candidate), (lane, _)) in enumerate(zip(results, pieces, strict=False)):
+            advanced.setdefault(lane, []).append(batch)
+            if candidate and (
+                not self.best or self._standing(candidate) > self._standing(self.best)
+            ):
+                self.best = candidate
+            monitor.report(Progress((done + 1) / len(tasks), activity, self._curves()))
+        self.cut_short |= monitor.cancelled() or time.time() >= deadline
+        return [Lane(lane.problem, Batch.join(batches)) for lane, batches in advanced.items()]
+
+    def _standing(self, candidate: Candidate) -> float:
+        score = merit(candidate.model, self.shots)
+        return score + _TIE * (score > 0 and not candidate.problem.turning)
+
+    def _curves(self) -> dict[str, float]:
+        model = self.best and self.best.model
+        curves = {"proved tolerance": model.tolerance() if model else 0.0}
+        if math.isfinite(self.shots):
+            curves["usable tolerance"] = model.tolerance(self.shots) if model else 0.0
+        return curves
+
+
+def _pieces(lane: Lane) -> list[Batch]:
+    rows = len(lane.batch)
+    cost = rows * lane.problem.step_cost(lane.batch.weights.shape[1])
+    count = min(rows, math.ceil(cost / _TASK_STEP_COST))
+    return [lane.batch[piece] for piece in np.array_split(np.arange(rows), count)]
+
+
+def _lead(lanes: list[Lane]) -> float:
+    return max((float(lane.batch.estimate.max()) for lane in lanes), default=-math.inf)
+
+
+def _leaders(lanes: list[Lane], heat: Heat) -> list[Lane]:
+    least = _lead(lanes) - heat.margin
+    kept = []
+    for lane in lanes:
+        estimate = lane.batch.estimate
+        order = np.argsort(-estimate, kind="stable")[
+            : max(1, math.ceil(heat.share * len(estimate)))
+        ]
+        if len(rows := order[estimate[order] > least]):
+            kept.append(Lane(lane.problem, lane.batch[rows]))
+    if heat.share > 0:
+        return kept
+    # In the last heats, a lane that only ties with a cheaper one is not worth its cost.
+    return [lane for i, lane in enumerate(kept) if not _matched(lane, kept[:i])]
+
+
+def _matched(lane: Lane, cheaper: list[Lane]) -> bool:
+    return any(abs(_lead([lane]) - _lead([other])) < _TIE for other in cheaper)

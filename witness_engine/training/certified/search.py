@@ -1,0 +1,90 @@
+"""The certified method from a request to its witness."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from witness_engine.errors import NoWitnessError
+from witness_engine.linalg import partial_transpose
+from witness_engine.partitions import covered_partitions, partition_label, transposable_sides
+from witness_engine.progress import Monitor
+from witness_engine.shots import SIGMAS
+from witness_engine.training.certified.lanes import Lane, opening_lanes
+from witness_engine.training.certified.race import Race
+from witness_engine.training.request import Request
+from witness_engine.training.workers import Workers
+from witness_engine.witness import Witness
+
+_LEAST_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Found:
+    """`complete` is false when a cancel or the time limit ended the search."""
+
+    witness: Witness
+    complete: bool
+
+
+def search(
+    request: Request, workers: Workers, monitor: Monitor, smaller: Witness | None = None
+) -> Found:
+    """The best proved witness that the search finds. `smaller` has fewer settings to build on."""
+    deadline = time.time() + (request.max_seconds or math.inf)
+    _refuse_hopeless(request)
+    lanes = opening_lanes(request, smaller)
+    workers.expect(sum(len(x.batch) * x.problem.step_cost(request.settings) for x in lanes))
+    price = SIGMAS / math.sqrt(request.shots)
+    race = Race(request.shots, workers, monitor, deadline)
+    race.run(lanes, min(price, 0.2), (0, 0.95))
+    if price > 0 and not _tolerance(race, request.shots):
+        _seek_fewest_shots(race, lanes)
+    if race.best is None or _tolerance(race, math.inf) < _LEAST_TOLERANCE:
+        raise _nothing_found(request, race.cut_short)
+    witness = race.best.witness(request)
+    if witness.status != "proved" or witness.noise_tolerance <= 0:
+        raise _nothing_found(request, race.cut_short)
+    return Found(witness, complete=not race.cut_short)
+
+
+def _seek_fewest_shots(race: Race, lanes: list[Lane]) -> None:
+    """The budget shows nothing. Find any witness, then raise tolerance/Σσ by Dinkelbach's steps."""
+    if _tolerance(race, math.inf) < _LEAST_TOLERANCE:
+        race.run(lanes, 0, (0.95, 0.98))
+    for start, end in ((0.98, 0.99), (0.99, 1)):
+        if race.best is None or _tolerance(race, math.inf) < _LEAST_TOLERANCE:
+            return
+        model = race.best.model
+        price = -model.value(0) / max(model.std_error(0, 1), _LEAST_TOLERANCE)
+        race.run([Lane(race.best.problem, race.best.point)], min(price, 1), (start, end))
+
+
+def _tolerance(race: Race, shots: float) -> float:
+    return race.best.model.tolerance(shots) if race.best else 0.0
+
+
+def _refuse_hopeless(request: Request) -> None:
+    """A certificate of partial transposes cannot detect a target that they all leave positive."""
+    target = request.target
+    for partition in covered_partitions(request.rules_out, target.parties):
+        transposes = (
+            partial_transpose(target.matrix, target.dims, side)
+            for side in transposable_sides(partition)
+        )
+        if all(np.linalg.eigvalsh(matrix)[0] > -1e-10 for matrix in transposes):
+            raise NoWitnessError(
+                f"No witness was found: across {partition_label(partition)} the target has a "
+                "positive partial transpose, so no number of settings gives a proof of this kind."
+            )
+
+
+def _nothing_found(request: Request, cut_short: bool) -> NoWitnessError:
+    if cut_short:
+        return NoWitnessError("The search was stopped before it had proved a witness.")
+    advice = "Other or more settings" if request.bases else "More settings or another seed"
+    return NoWitnessError(
+        f"No witness was found with {request.settings} settings. This does not show that the "
+        f"state is separable. {advice} may find one."
+    )

@@ -1,0 +1,99 @@
+"""The settings that the search starts from. A start has one row of bases for each setting."""
+
+from collections.abc import Iterator
+from itertools import count, product
+
+import numpy as np
+
+from witness_engine.linalg import (
+    PAULI_BASES,
+    Array,
+    Dims,
+    fourier_basis,
+    random_unitary,
+)
+from witness_engine.states import State
+
+Start = list[list[Array]]
+
+
+def random_starts(dims: Dims, settings: int, rng: np.random.Generator) -> Iterator[Start]:
+    while True:
+        yield [[random_unitary(rng, size) for size in dims] for _ in range(settings)]
+
+
+def textbook_starts(dims: Dims, settings: int) -> Iterator[Start]:
+    """Z and bases unbiased to it: on two levels only, on all levels, and on those between."""
+    for levels in dict.fromkeys([2, max(dims), *range(3, min(max(dims), 5))]):
+        for mirrored in (False, True)[: 1 + (levels > 2)]:
+            yield [[np.eye(size, dtype=complex) for size in dims]] + [
+                [
+                    _unbiased(size, min(levels, size), (-1) ** (party * mirrored) * k, settings - 1)
+                    for party, size in enumerate(dims)
+                ]
+                for k in range(settings - 1)
+            ]
+
+
+def shared_axis_starts(dims: Dims, settings: int, rng: np.random.Generator) -> Iterator[Start]:
+    """All parties measure along one Bloch axis. The axes form a cone, a fan, or lie at random."""
+    for turn in count():
+        with_pole, shape = turn % 2 == 0, turn // 2 % 3
+        free = settings - with_pole
+        spaced = np.arange(free) / free
+        if shape == 0:
+            polar, azimuth = np.full(free, rng.uniform(0.5, 1.5)), 2 * np.pi * spaced
+        elif shape == 1:
+            polar, azimuth = np.pi * (np.arange(free) + rng.random()) / settings, np.zeros(free)
+        else:
+            polar, azimuth = np.arccos(rng.uniform(-1, 1, free)), rng.uniform(0, 2 * np.pi, free)
+        azimuth += turn // 6 * np.pi / 2
+        axes = [(0.0, 0.0)] * with_pole + list(zip(polar, azimuth, strict=True))
+        yield [[_two_level(size, *axis) for size in dims] for axis in axes]
+
+
+def pauli_starts(target: State, settings: int, rng: np.random.Generator) -> Iterator[Start]:
+    """Pauli settings that see the most of a qubit target: its stabiliser settings, if it has any.
+
+    Each next setting adds the most squared correlations. Later starts are noisier in their choice.
+    """
+    qubits = target.parties
+    words = np.array(list(product(range(3), repeat=qubits)))
+    subsets = np.array(list(product(range(2), repeat=qubits)))
+    seen = ((words[:, None] + 1) * subsets) @ 4 ** np.arange(qubits)[::-1]
+    strength = _pauli_expectations(target) ** 2
+    strength[0] = 0
+    bases = [PAULI_BASES[axis] for axis in "ZXY"]
+    for turn in count():
+        unseen, chosen = strength.copy(), []
+        for _ in range(settings):
+            luck = np.exp(min(turn / 10, 0.4) * rng.normal(size=len(words)))
+            merit = (unseen[seen].sum(axis=1) + 1e-6) * luck
+            chosen.append(merit.round(9).argmax())
+            unseen[seen[chosen[-1]]] = 0
+        yield [[bases[axis] for axis in word] for word in words[chosen]]
+
+
+def _pauli_expectations(target: State) -> Array:
+    """⟨P⟩ for every word of I, Z, X and Y, in that order."""
+    paulis = np.array([[[1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]]])
+    tensor = target.matrix.reshape(target.dims * 2)
+    for left in range(target.parties, 0, -1):
+        tensor = np.tensordot(tensor, paulis, axes=([0, left], [2, 1]))
+    return tensor.real.ravel()
+
+
+def _unbiased(size: int, levels: int, index: int, family: int) -> Array:
+    """A Fourier basis on the first `levels` levels. `index` picks one of a family by a chirp."""
+    steps = np.arange(levels)[:, None]
+    angle = np.pi * index / family if levels == 2 else np.pi * index * (1 + levels % 2) / levels
+    basis = np.eye(size, dtype=complex)
+    basis[:levels, :levels] = np.exp(1j * angle * steps**2) * fourier_basis(levels)
+    return basis
+
+
+def _two_level(size: int, polar: float, azimuth: float) -> Array:
+    cos, sin = np.cos(polar / 2), np.sin(polar / 2) * np.exp(1j * azimuth)
+    basis = np.eye(size, dtype=complex)
+    basis[:2, :2] = [[cos, -sin.conjugate()], [sin, cos]]
+    return basis

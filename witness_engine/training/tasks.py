@@ -1,0 +1,30 @@
+"""Training as jobs: plain JSON in, and ids in the store out."""
+
+from typing import Any
+
+from witness_engine.progress import Monitor
+from witness_engine.store import Store
+from witness_engine.training.api import answer, sweep
+from witness_engine.training.request import Request
+from witness_engine.training.workers import Workers
+
+
+def train_task(parameters: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
+    with Workers() as workers:
+        witness = answer(Request.from_dict(parameters["request"]), workers, Store(), monitor)
+    return {"witness": witness.fingerprint}
+
+
+def sweep_task(parameters: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
+    request = Request.from_dict(parameters["request"])
+    found = sweep(
+        request.target,
+        parameters["settings"],
+        method=request.method,
+        shots=request.shots,
+        rules_out=request.rules_out,
+        seed=request.seed,
+        max_seconds=request.max_seconds,
+        monitor=monitor,
+    )
+    return {"witnesses": {str(count): w and w.fingerprint for count, w in found.items()}}
