@@ -18,7 +18,7 @@ from witness_engine.errors import InputError
 from witness_engine.linalg import Array, dagger, kron
 from witness_engine.witness import Setting, Witness
 
-MAX_POOLED_ENTRIES = 20_000_000
+MAX_MATRIX_ENTRIES = 20_000_000
 
 # The share of a witness that may lie outside the data's span, because files round their kets.
 _ROUNDED_SHARE = 5e-4
@@ -41,7 +41,10 @@ def expand(witness: Witness, layout: Layout, numbers: Array) -> Expansion:
         # An empty setting keeps a small share, so that the span does not depend on the counts.
         shots = np.array([numbers[setting.positions].sum() for setting in layout.settings])
         shares = np.maximum(shots / max(shots.max(), 1), 1e-6)
-        for method in (_in_own_settings, _in_other_settings):
+        # A group may lack an outcome because it never occurred. Using only the other groups would
+        # then select on the counts.
+        selective = layout.loose and not layout.one_rate
+        for method in [_in_own_settings] if selective else [_in_own_settings, _in_other_settings]:
             expansion = method(witness, layout, shares)
             if expansion and expansion.residual <= tolerance:
                 return expansion
@@ -64,7 +67,7 @@ def expand(witness: Witness, layout: Layout, numbers: Array) -> Expansion:
 
 def pooled_rows(layout: Layout) -> Array:
     """A row for each measured projector."""
-    limit = MAX_POOLED_ENTRIES // math.prod(layout.dims) ** 2
+    limit = MAX_MATRIX_ENTRIES // math.prod(layout.dims) ** 2
     if len(layout.labels) > limit:
         raise InputError(
             f"With incomplete settings, at most {limit:,} projectors of this size can be "
@@ -129,6 +132,12 @@ def _in_other_settings(witness: Witness, layout: Layout, shares: Array) -> Expan
     Terms that act on different sets of parties are orthogonal, so each set is a small problem.
     """
     dims = layout.dims
+    limit = MAX_MATRIX_ENTRIES // math.prod((size**2 - 1) * (size - 1) for size in dims)
+    if len(shares) > limit:
+        raise InputError(
+            f"The witness's own settings are missing, and it can be expanded in at most {limit:,} "
+            f"others of this size, not {len(shares):,}."
+        )
     contrasts = [_orthonormal_from(np.ones(size)) for size in dims]
     frames = [_orthonormal_from(np.eye(size).ravel()) for size in dims]
     # For each party and setting, the traceless observables in the party's operator frame.

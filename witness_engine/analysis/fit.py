@@ -7,6 +7,7 @@ import numpy as np
 
 from witness_engine.analysis.allowances import Allowances
 from witness_engine.analysis.counts import Counts
+from witness_engine.analysis.expansion import find_normaliser, pooled_rows
 from witness_engine.analysis.layout import Layout, are_whole, checked_numbers, find_layout
 from witness_engine.analysis.missing import listed
 from witness_engine.analysis.record import Analysis
@@ -62,7 +63,11 @@ def fit_and_test(
 
     witness = None if monitor.cancelled() else fit_witness(layout, for_fit, allowances, claim)
     monitor.report(Progress(0.95, "Testing it on the other half"))
-    notes = (*counts.notes, *_notes(layout, for_fit, for_test, seed))
+    notes = (
+        *counts.notes,
+        f"The counts were split at random (seed {seed}): {for_fit.sum():,.0f} to fit a witness and "
+        f"{for_test.sum():,.0f} to test it. Trying seeds until one succeeds voids the p-value.",
+    )
     if witness is None or not for_test.any():
         return Fit(None, _nothing_found(counts, allowances, notes, monitor.cancelled()))
     tallies = tuple(
@@ -93,22 +98,17 @@ def _check_fit(layout: Layout, numbers: Array) -> None:
             "test. Give the scale that turns them into raw counts.",
             option="scale",
         )
-    if not (layout.pooled or layout.settings):
+    if layout.loose and not layout.one_rate:
+        names = listed([quoted(layout.labels[position]) for position in layout.loose])
         raise InputError(
-            "A fit needs complete settings, but every setting has an outcome missing. An outcome "
-            "that never occurred needs a count of 0."
+            f"An outcome is missing from the setting of {names}. An outcome that never occurred "
+            "needs a count of 0."
         )
-
-
-def _notes(layout: Layout, for_fit: Array, for_test: Array, seed: int) -> list[str]:
-    notes = [
-        f"The counts were split at random (seed {seed}): {for_fit.sum():,.0f} to fit a witness and "
-        f"{for_test.sum():,.0f} to test it. Trying seeds until one succeeds voids the p-value."
-    ]
-    if layout.loose and not layout.pooled:
-        names = listed([layout.labels[position] for position in layout.loose])
-        notes.append(f"These are left out, because their setting has an outcome missing: {names}.")
-    return notes
+    if layout.pooled and find_normaliser(layout, pooled_rows(layout)) is None:
+        raise InputError(
+            "The counts cannot be normalised, because a complete basis is missing from the "
+            "projectors. Measure every outcome of one setting, such as HH, HV, VH and VV."
+        )
 
 
 def _nothing_found(

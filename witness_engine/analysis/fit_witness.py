@@ -1,6 +1,5 @@
 """The proved witness that suits some counts best. It must be tested on other counts."""
 
-import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -8,8 +7,8 @@ import numpy as np
 from scipy.linalg import orth
 
 from witness_engine.analysis.allowances import Allowances
-from witness_engine.analysis.expansion import find_normaliser, pooled_rows, projector_expander
-from witness_engine.analysis.fit_program import Forecast, Proposal, fit_projectors, fit_settings
+from witness_engine.analysis.expansion import projector_expander
+from witness_engine.analysis.fit_program import Forecast, fit_projectors, fit_settings
 from witness_engine.analysis.layout import (
     Layout,
     as_row,
@@ -18,10 +17,10 @@ from witness_engine.analysis.layout import (
     projector_rows,
 )
 from witness_engine.analysis.likelihood import likeliest_state
-from witness_engine.errors import InputError
 from witness_engine.linalg import Array, kron
 from witness_engine.partitions import RulesOut, covered_partitions
 from witness_engine.states import State
+from witness_engine.verification.certificate import Certificate
 from witness_engine.witness import Setting, Witness
 
 # A setting with this little of the largest range is the solver's rounding.
@@ -34,28 +33,21 @@ def fit_witness(
     layout: Layout, numbers: Array, allowances: Allowances, rules_out: RulesOut
 ) -> Witness | None:
     """It is fitted to the likeliest state, not to the counts, whose noise it would chase."""
+    if not numbers.any():
+        return None
     partitions = covered_partitions(rules_out, len(layout.dims))
     if layout.pooled:
-        rows = pooled_rows(layout)
-        if find_normaliser(layout, rows) is None:
-            raise InputError(
-                "The counts cannot be normalised, because a complete basis is missing from the "
-                "projectors. Measure every outcome of one setting, such as HH, HV, VH and VV."
-            )
-        if not numbers.any():
-            return None
         target, forecast = _forecast(layout, layout.kets, numbers, layout.seconds)
-        span = orth(projector_expander(layout, rows))
+        span = orth(projector_expander(layout, forecast.rows))
         proposal = fit_projectors(forecast, partitions, allowances, span)
-        settings = _around_projectors(layout, proposal.weights) if proposal else []
     else:
-        if not numbers.any():
-            return None
         target, forecast = _forecast_settings(layout, numbers)
         together = np.array([setting.together for setting in layout.settings])
         proposal = fit_settings(forecast, partitions, allowances, together)
-        settings = _on_settings(layout, proposal.weights) if proposal else []
-    return _proved(target, settings, proposal, rules_out) if proposal and settings else None
+    if proposal is None:
+        return None
+    settings = (_around_projectors if layout.pooled else _on_settings)(layout, proposal.weights)
+    return _proved(target, settings, proposal.certificate, rules_out) if settings else None
 
 
 def _forecast_settings(layout: Layout, numbers: Array) -> tuple[State, Forecast]:
@@ -103,7 +95,7 @@ def _around_projectors(layout: Layout, weights: Array) -> list[Setting]:
 
 
 def _proved(
-    target: State, settings: list[Setting], proposal: Proposal, rules_out: RulesOut
+    target: State, settings: list[Setting], certificate: Certificate, rules_out: RulesOut
 ) -> Witness | None:
     """The witness at the least offset that its certificate proves, if it detects the target."""
     unshifted = Witness(
@@ -111,12 +103,12 @@ def _proved(
         settings=tuple(settings),
         offset=0.0,
         rules_out=rules_out,
-        certificate=proposal.certificate,
+        certificate=certificate,
         name="Witness fitted to the counts",
         method="fitted",
     )
     witness = replace(unshifted, offset=-unshifted.proved_floor)
-    if witness.noise_tolerance < _LEAST_TOLERANCE or not math.isfinite(witness.offset):
+    if witness.noise_tolerance < _LEAST_TOLERANCE:
         return None
     witness = witness.rescaled()
     return witness if witness.proved_floor >= -witness.slack else None

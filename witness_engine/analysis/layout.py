@@ -15,6 +15,7 @@ from witness_engine.witness import Witness
 # Files give kets to about four digits. Kets this close are equal, or orthogonal.
 KET_ROUNDING = 2e-4
 MAX_COUNT = 1e15
+MAX_LOCAL_KETS = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +121,11 @@ def distinct_kets(kets: Array) -> tuple[Array, Array]:
     which = np.full(len(kets), -1)
     found: list[Array] = []
     while (unsorted := which < 0).any():
+        if len(found) == MAX_LOCAL_KETS:
+            raise InputError(
+                f"Projectors that are not grouped into settings can have at most "
+                f"{MAX_LOCAL_KETS:,} different kets on one party."
+            )
         ket = kets[unsorted.argmax()]
         which[unsorted & (np.abs(kets @ ket.conj()) ** 2 > 1 - KET_ROUNDING**2)] = len(found)
         found.append(ket)
