@@ -32,11 +32,16 @@ _DAMAGE = (KeyError, IndexError, TypeError, AttributeError, ValueError, Overflow
 
 @dataclass(frozen=True)
 class CircuitCounts:
-    """What one circuit gave. In the labels of `counts`, bit 0 is the leftmost character."""
+    """What one circuit gave. In the labels of `counts`, bit 0 is the leftmost character.
+
+    Only a table of counts names the `setting`, or says that it is `simulated`.
+    """
 
     register: str
     bits: int
     counts: Mapping[str, int]
+    setting: int | str | None = None
+    simulated: bool = False
 
     @property
     def shots(self) -> int:

@@ -1,0 +1,244 @@
+"""`witness ibm`: delay sweeps on simulated and real devices, and results from elsewhere."""
+
+import argparse
+import getpass
+import sys
+import time
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from witness_engine.cli.common import Outcome, progress_bar
+from witness_engine.cli.ibm_flags import configure
+from witness_engine.errors import InputError
+from witness_engine.files import check_writable, read_limited, write_atomically
+from witness_engine.ibm import summary
+from witness_engine.ibm.options import SweepOptions, check_witness, parse_delays, parse_indices
+from witness_engine.ibm.record import DelaySweep, Point
+from witness_engine.ibm.results import MAX_FILE_BYTES
+from witness_engine.ibm.saved import load_sweep, save_sweep
+from witness_engine.tabular import decode_text
+from witness_engine.witness import Witness
+from witness_engine.witness_file import load_witness, save_witness
+
+if TYPE_CHECKING:
+    from witness_engine.ibm.account import Account
+    from witness_engine.ibm.devices import Device
+
+__all__ = ["configure", "run"]
+
+_POLL_SECONDS = 20
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    if getattr(args, "out", None):
+        check_writable(args.out)
+    return _ACTIONS[args.action](args)
+
+
+def _run(args: argparse.Namespace) -> Outcome:
+    witness, options = _witness_and_options(args)
+    if options.simulated:
+        from witness_engine.ibm.simulation import simulate_sweep
+
+        with progress_bar() as monitor:
+            return _outcome(save_sweep(simulate_sweep(witness, options, monitor=monitor)))
+    from witness_engine.ibm import hardware
+
+    account = _account(args)
+    proposal = hardware.propose(account, witness, options, instance=args.instance)
+    lines = [f"{label:<22} {text}" for label, text in proposal.summary().items()]
+    print(*lines, *proposal.warnings, sep="\n", file=sys.stderr)
+    if not args.yes and not _confirmed():
+        raise InputError("Nothing was submitted. To submit without the question, add --yes.")
+    return _outcome(_followed(hardware.submit(account, proposal), account, args))
+
+
+def _status(args: argparse.Namespace) -> Outcome:
+    from witness_engine.ibm import hardware
+
+    sweep = load_sweep(args.run_id)
+    if sweep.source != "hardware":
+        return _outcome(sweep)
+    account = _account(args)
+    return _outcome(_followed(hardware.refresh(account, sweep.id), account, args))
+
+
+def _cancel(args: argparse.Namespace) -> Outcome:
+    from witness_engine.ibm import hardware
+
+    load_sweep(args.run_id)  # a mistyped id is refused before any login
+    sweep = hardware.cancel(_account(args), args.run_id, only_duplicates=args.duplicates)
+    return _outcome(sweep, asked_for=True)
+
+
+def _show(args: argparse.Namespace) -> Outcome:
+    sweep = load_sweep(args.run_id)
+    if args.out:
+        write_atomically(args.out, summary.counts_csv(sweep).encode())
+    return _outcome(sweep, asked_for=True)
+
+
+def _devices(args: argparse.Namespace) -> Outcome:
+    account = _account(args)
+    instance = account.instance(args.instance)
+    devices = [asdict(device) for device in account.devices(instance)]
+    table = summary.as_table([{name: str(value) for name, value in d.items()} for d in devices])
+    others = [f"Also available: {other}" for other in account.instances if other != instance]
+    data = {"instance": instance.name, "plan": instance.plan, "devices": devices}
+    return Outcome("\n".join([f"Instance: {instance}", table, *others]), data)
+
+
+def _circuits(args: argparse.Namespace) -> Outcome:
+    from witness_engine.ibm.experiment import plan_experiment
+
+    witness, options = _witness_and_options(args)
+    experiment = plan_experiment(witness, _device(args), options)
+    lines = [f"{title}:\n{drawing}" for title, drawing in experiment.drawings().items()]
+    if args.out:
+        write_atomically(args.out, experiment.openqasm_zip())
+        lines.append(f"Wrote {len(experiment.slots)} circuits to {args.out}.")
+    data = {"qubits": experiment.routed.measured_qubits, "circuits": len(experiment.slots)}
+    return Outcome("\n".join([*lines, *experiment.notes]), data)
+
+
+def _train(args: argparse.Namespace) -> Outcome:
+    from witness_engine.ibm.device_training import predict_state, train_for_device
+
+    witness, options = _witness_and_options(args)
+    prediction = predict_state(witness, args.delay_us, options, device=_device(args))
+    with progress_bar() as monitor:
+        trained = train_for_device(witness, prediction, monitor=monitor)
+    save_witness(trained, args.out)
+    data = {
+        "status": trained.status,
+        "predicted_value": trained.expectation(prediction.state.matrix),
+        "predicted_value_before": witness.expectation(prediction.state.matrix),
+    }
+    table = summary.as_table(summary.device_witness_rows(witness, trained))
+    return Outcome(f"{trained}\n\n{table}", data)
+
+
+def _import(args: argparse.Namespace) -> Outcome:
+    from witness_engine.ibm import uploads
+    from witness_engine.ibm.count_files import read_circuits
+
+    witness, name = load_witness(args.file), Path(args.result).name
+    content = read_limited(args.result, MAX_FILE_BYTES)
+    sweep = uploads.assess_upload(
+        witness,
+        read_circuits(content, name, register=args.register, counts_column=args.counts_column),
+        settings=uploads.parse_settings(args.settings),
+        delays_us=parse_delays(args.delays_us),
+        manifest=read_limited(args.circuits, MAX_FILE_BYTES) if args.circuits else None,
+        bits=parse_indices(args.bits, "bits"),
+        readout_percent=uploads.parse_percentages(args.readout_percent),
+        name=name,
+    )
+    return _outcome(save_sweep(sweep, uploaded={name: content}))
+
+
+def _witness_and_options(args: argparse.Namespace) -> tuple[Witness, SweepOptions]:
+    given = {f.name: getattr(args, f.name) for f in fields(SweepOptions) if hasattr(args, f.name)}
+    given["qubits"] = parse_indices(args.qubits, "qubits")
+    given["delays_us"] = parse_delays(args.delays_us) if "delays_us" in args else [args.delay_us]
+    if args.circuit:
+        given["circuit"] = decode_text(read_limited(args.circuit, MAX_FILE_BYTES))
+    witness, options = load_witness(args.file), SweepOptions(**given)
+    check_witness(witness, options)
+    return witness, options
+
+
+def _account(args: argparse.Namespace) -> "Account":
+    """A key is never a flag's value, which the shell's history and other users could read."""
+    from witness_engine.ibm.account import Account
+
+    return Account(getpass.getpass("IBM Cloud API key: ")) if args.ask_key else Account.saved()
+
+
+def _device(args: argparse.Namespace) -> "Device":
+    from witness_engine.ibm.devices import fake_device
+
+    if SweepOptions(backend=args.backend).simulated:
+        return fake_device(args.backend)
+    account = _account(args)
+    return account.device(args.backend, account.instance(args.instance))
+
+
+def _confirmed() -> bool:
+    if not sys.stdin.isatty():
+        return False
+    print("Submit, and spend this device time? [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
+def _followed(sweep: DelaySweep, account: "Account", args: argparse.Namespace) -> DelaySweep:
+    from witness_engine.ibm.hardware import refresh
+
+    while args.wait and sweep.waiting:
+        state = f"Run {sweep.id}. {summary.job_states(sweep)} {summary.duplicates(sweep)}"
+        print(state.strip(), file=sys.stderr)
+        time.sleep(_POLL_SECONDS)
+        sweep = refresh(account, sweep.id)
+    return sweep
+
+
+def _outcome(sweep: DelaySweep, *, asked_for: bool = False) -> Outcome:
+    """A run with a failed, cancelled or unsent job has the exit status 2, unless `asked_for`."""
+    problems = summary.problems(sweep)
+    lines = [f"Run {sweep.id}: {sweep.title}", summary.describe(sweep)]
+    if sweep.points:
+        tables = (summary.point_rows(sweep), summary.comparison_rows(sweep))
+        lines += [f"\n{summary.as_table(rows)}" for rows in tables]
+        lines.append(f"\n{summary.MITIGATED}")
+    if sweep.source == "hardware":
+        lines += [summary.job_states(sweep), summary.duplicates(sweep)]
+    if sweep.live_duplicates:
+        lines.append(f"Cancel them with: witness ibm cancel {sweep.id} --duplicates")
+    if sweep.waiting:
+        lines.append(f"Fetch the result with: witness ibm status {sweep.id}")
+    lines += [f"Note: {note}" for note in sweep.notes]
+    for problem in problems:
+        print(f"witness: {problem}", file=sys.stderr)
+    costs = sweep.costs()
+    data = {
+        "run": sweep.id,
+        "backend": sweep.device,
+        "simulated": sweep.simulated,
+        "qubits": sweep.qubits,
+        "readout_errors": sweep.readout_errors,
+        "points": list(map(_point, sweep.points)),
+        "crossings_us": {role: sweep.crossing_us(role) for role in sweep.witnesses},
+        "costs": {role: asdict(cost) for role, cost in costs.items()},
+        "jobs": [
+            {"id": b.job_id, "tag": b.tag, "state": b.state, "duplicates": dict(b.duplicates)}
+            for b in sweep.batches
+            if b.tag
+        ],
+        "problems": problems,
+        "notes": sweep.notes,
+    }
+    status = 2 if problems and not asked_for else 0
+    return Outcome("\n".join(filter(None, lines)), data, status)
+
+
+def _point(point: Point) -> dict[str, Any]:
+    fidelity = point.readings.get("fidelity")
+    return {
+        "delay_us": point.delay_us,
+        **asdict(point.readings["trained"]),
+        "fidelity": fidelity and asdict(fidelity),
+        "genuine_negativity": point.genuine_negativity,
+    }
+
+
+_ACTIONS = {
+    "run": _run,
+    "status": _status,
+    "cancel": _cancel,
+    "show": _show,
+    "devices": _devices,
+    "circuits": _circuits,
+    "train": _train,
+    "import": _import,
+}

@@ -1,0 +1,104 @@
+"""The subcommands and flags of `witness ibm`."""
+
+import re
+from argparse import ArgumentParser
+from collections.abc import Callable
+
+from witness_engine.cli.common import add_json_flag
+from witness_engine.ibm.options import DEFAULT_DELAYS, DEFAULT_READOUT_PERCENT, SweepOptions
+
+_DEFAULT = SweepOptions()
+
+
+def configure(parser: ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+
+    def action(
+        name: str, purpose: str, *groups: Callable[[ArgumentParser], None]
+    ) -> ArgumentParser:
+        subparser = actions.add_parser(name, help=purpose, description=purpose)
+        for add_flags in (*groups, add_json_flag):
+            add_flags(subparser)
+        return subparser
+
+    run = action("run", "sweep the delay on a device", _device, _sweep, _instance, _wait)
+    run.add_argument("--yes", action="store_true", help="submit to a real device without asking")
+
+    action("status", "ask IBM about a run, and fetch its counts", _run_id, _key, _wait)
+
+    cancel = action("cancel", "cancel a run's unfinished jobs", _run_id, _key)
+    cancel.add_argument("--duplicates", action="store_true", help="cancel only duplicate jobs")
+
+    show = action("show", "print a saved run", _run_id)
+    show.add_argument("--out", metavar="FILE", help="write its raw counts as CSV")
+
+    action("devices", "list the real devices of an account", _instance)
+
+    circuits = action("circuits", "draw and export a sweep's circuits", _device, _sweep, _instance)
+    circuits.add_argument("--out", metavar="ZIP", help="write every circuit as OpenQASM 3")
+
+    train = action(
+        "train", "train for the state that a device's model predicts", _device, _instance
+    )
+    train.add_argument("--delay-us", type=float, default=0.0, metavar="T", help="default: 0")
+    train.add_argument("--out", required=True, metavar="FILE", help="the new witness file")
+
+    action("import", "analyse IBM's result JSON or a table of counts", _file, _upload)
+
+
+def _file(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a witness file")
+
+
+def _run_id(parser: ArgumentParser) -> None:
+    parser.add_argument("run_id", metavar="RUN", help="the id of a saved run")
+
+
+def _device(parser: ArgumentParser) -> None:
+    _file(parser)
+    add = parser.add_argument
+    add("--backend", default=_DEFAULT.backend, help="fake_… is simulated (default: %(default)s)")
+    add("--qubits", default="", metavar="54,63,64", help="a qubit a party (default: the best)")
+    add("--circuit", metavar="QASM", help="your own preparation, as an OpenQASM file")
+    add("--zz-khz", type=float, default=_DEFAULT.zz_khz, help="the model's crosstalk (%(default)g)")
+
+
+def _sweep(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--delays-us", default=DEFAULT_DELAYS, help="0,8,16 or first:last:step (%(default)s)")
+    add("--shots", type=int, default=_DEFAULT.shots, help="a setting and delay (%(default)s)")
+    add("--seed", type=int, default=_DEFAULT.seed, help="of the order and the simulation")
+    add("--tomography", action="store_true", help="add tomography and the genuine negativity")
+    add("--no-fidelity", dest="fidelity", action="store_false", help="skip the fidelity witness")
+
+
+def _key(parser: ArgumentParser) -> None:
+    parser.add_argument("--ask-key", action="store_true", help="in place of the saved account")
+
+
+def _instance(parser: ArgumentParser) -> None:
+    _key(parser)
+    parser.add_argument("--instance", help="its name or CRN (default: the saved or a free one)")
+
+
+def _wait(parser: ArgumentParser) -> None:
+    parser.add_argument("--wait", action="store_true", help="stay until a real device has finished")
+
+
+def _upload(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("result", metavar="RESULT", help="IBM's result JSON, or a table of counts")
+    add("--settings", default="", metavar="0,1,-,XYZ", help="of each circuit; - leaves one out")
+    add("--delays-us", default="0", metavar="0,0,8,8", help="one for all circuits, or one each")
+    add("--circuits", metavar="CSV", help="the exported circuits.csv, in place of those two")
+    add("--bits", default="", metavar="2,1,0", help="each party's bit (default: party k is bit k)")
+    add("--register", help="the classical register, if there are several")
+    add("--counts-column", metavar="NAME", help="a table's column of counts, if it has several")
+    add(
+        "--readout-percent",
+        default=f"{DEFAULT_READOUT_PERCENT:g}",
+        metavar="P",
+        help="the most readout error, for all parties or for each (%(default)s)",
+    )
+    # A list may begin with a circuit that is left out, which argparse would take for a flag.
+    parser._negative_number_matcher = re.compile(r"^-[,\d]")

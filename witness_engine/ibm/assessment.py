@@ -1,0 +1,88 @@
+"""From the counts of a sweep to its points, through the analysis that photons use too."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+
+import numpy as np
+
+from witness_engine.analysis import Counts, Tally, analyze
+from witness_engine.ibm.record import DelaySweep, Point, Reading, Role, Slot
+from witness_engine.linalg import PAULI_BASES, Array
+from witness_engine.progress import SILENT, Monitor, Progress
+from witness_engine.witness import Witness
+
+Rows = Mapping[int | str, Array]
+
+
+def assess(sweep: DelaySweep, monitor: Monitor = SILENT) -> DelaySweep:
+    """Add a point for each delay whose counts have all come in."""
+    open_delays = {s.delay_us for b in sweep.batches if b.counts is None for s in b.slots}
+    due = [delay for delay in sweep.missing_delays if delay not in open_delays]
+    rows: dict[tuple[float, Role], dict[int | str, Array]] = defaultdict(dict)
+    for slot, counts in sweep.received():
+        earlier = rows[slot.delay_us, slot.role].get(slot.setting, 0)
+        rows[slot.delay_us, slot.role][slot.setting] = earlier + np.array(counts)
+    points, notes = list(sweep.points), list(sweep.notes)
+    for number, delay in enumerate(due):
+        monitor.report(Progress(number / len(due), f"Analysing the delay of {delay:.3g} µs"))
+        readings = {}
+        for role, witness in sweep.witnesses.items():
+            if not rows[delay, role]:
+                continue
+            counts_at = Counts(
+                tallies=_tallies(witness, rows[delay, role]),
+                platform="device",
+                readout_errors=_readout_limits(sweep, delay),
+                simulated=sweep.simulated,
+            )
+            analysis = analyze(witness, counts_at)
+            readings[role] = Reading(**{f.name: getattr(analysis, f.name) for f in fields(Reading)})
+            notes += analysis.notes
+        negativity = None if monitor.cancelled() else _negativity(rows[delay, "tomography"])
+        points.append(Point(delay_us=delay, readings=readings, genuine_negativity=negativity))
+    points.sort(key=lambda point: point.delay_us)
+    return replace(sweep, points=tuple(points), notes=tuple(dict.fromkeys(notes)))
+
+
+def bases_of(slot: Slot, witnesses: Mapping[Role, Witness]) -> Sequence[Array]:
+    if isinstance(slot.setting, str):
+        return [PAULI_BASES[axis] for axis in slot.setting]
+    return witnesses[slot.role].settings[slot.setting].bases
+
+
+def _tallies(witness: Witness, rows: Rows) -> tuple[Tally, ...]:
+    outcomes = list(zip(np.ndindex(witness.dims), witness.outcomes, strict=True))
+    tallies = []
+    for setting in sorted(rows, key=lambda name: (isinstance(name, str), name)):
+        bases = bases_of(Slot(0, "trained", setting), {"trained": witness})
+        for (outcome, label), count in zip(outcomes, rows[setting].tolist(), strict=True):
+            tally = Tally(
+                label=f"{setting} {label}",
+                count=count,
+                kets=tuple(basis[:, level] for basis, level in zip(bases, outcome, strict=True)),
+                setting=setting if isinstance(setting, int) else None,
+                outcome=outcome,
+                group=str(setting),
+            )
+            tallies.append(tally)
+    return tuple(tallies)
+
+
+def _readout_limits(sweep: DelaySweep, delay: float) -> tuple[tuple[float, float], ...]:
+    """The larger of the calibration's errors and those seen in the delay's own jobs."""
+    seen = [
+        batch.readout_errors
+        for batch in sweep.batches
+        if batch.readout_errors and any(slot.delay_us == delay for slot in batch.slots)
+    ]
+    return tuple(map(tuple, np.max([sweep.readout_errors, *seen], axis=0).tolist()))
+
+
+def _negativity(rows: Rows) -> float | None:
+    if not rows:
+        return None
+    from witness_engine.ibm.tomography import fitted_state
+    from witness_engine.verification.ppt_mixtures import genuine_negativity
+
+    return genuine_negativity(fitted_state({str(word): row for word, row in rows.items()}))

@@ -1,0 +1,60 @@
+"""A witness for the noisy state that a device's model predicts."""
+
+from dataclasses import dataclass, replace
+
+from witness_engine.ibm.devices import Device, fake_device
+from witness_engine.ibm.experiment import routed_preparation
+from witness_engine.ibm.options import SweepOptions, check_delay, check_witness
+from witness_engine.ibm.origin import Origin, origin_of, with_origin
+from witness_engine.ibm.simulator import Simulator
+from witness_engine.progress import SILENT, Monitor
+from witness_engine.states import State
+from witness_engine.training.api import train
+from witness_engine.training.request import MAX_TRAINED_SETTINGS
+from witness_engine.witness import Witness
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Prediction:
+    """The model's state after a delay, and how it would be prepared."""
+
+    state: State
+    origin: Origin
+
+
+def predict_state(
+    witness: Witness, delay_us: float, options: SweepOptions, *, device: Device | None = None
+) -> Prediction:
+    """The state before the readout. Readout error is no part of it: the verdict allows for that."""
+    check_witness(witness)
+    device = device or fake_device(options.backend)
+    ticks = device.delay_ticks(check_delay(delay_us))
+    _, routed, _ = routed_preparation(witness, device, options)
+    matrix = Simulator(routed, zz_khz=options.zz_khz).predicted_state(ticks)
+    origin = origin_of(witness)
+    ideal = origin.target.name or "The state"
+    name = f"{ideal} after {delay_us:g} µs on the model of {device.name}"
+    return Prediction(
+        state=State.from_matrix(matrix, witness.dims, name),
+        origin=Origin(
+            target=origin.target,
+            circuit=options.circuit or origin.circuit,
+            device=device.name,
+            qubits=routed.qubits,
+        ),
+    )
+
+
+def train_for_device(
+    witness: Witness, prediction: Prediction, *, monitor: Monitor = SILENT
+) -> Witness:
+    """Train with the witness's settings, claim and budget. Its sweeps prepare the ideal state."""
+    trained = train(
+        prediction.state,
+        min(max(len(witness.settings), 2), MAX_TRAINED_SETTINGS),
+        shots=witness.shots,
+        rules_out=witness.rules_out,
+        cache=False,  # the cache would store it without the note of its origin
+        monitor=monitor,
+    )
+    return with_origin(replace(trained, name=prediction.state.name), prediction.origin)

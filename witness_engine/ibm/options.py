@@ -1,0 +1,133 @@
+"""The checked choices for a delay sweep. With the witness, they recreate a simulated run."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from witness_engine.errors import InputError, WitnessError, quoted
+from witness_engine.witness import Witness
+
+DEFAULT_DELAYS = "0:16:1"
+DEFAULT_READOUT_PERCENT = 2.0
+MAX_DELAYS = 200
+MAX_DELAY_US = 10_000
+MAX_SHOTS = 1_000_000
+MAX_ZZ_KHZ = 10_000
+MAX_TOMOGRAPHY_QUBITS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepOptions:
+    """`shots` are for each setting at each delay. `zz_khz` applies to a simulated device only.
+
+    `qubits` has the device's qubit for each party, and `circuit` an OpenQASM preparation.
+    `fidelity` measures the fidelity witness too.
+    """
+
+    backend: str = "fake_quebec"
+    delays_us: Sequence[float] = tuple(range(17))
+    shots: int = 4096
+    seed: int = 0
+    qubits: Sequence[int] | None = None
+    circuit: str | None = None
+    zz_khz: float = 12.0
+    fidelity: bool = True
+    tomography: bool = False
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.delays_us) <= MAX_DELAYS:
+            raise InputError(f"Give 1 to {MAX_DELAYS} delays, not {len(self.delays_us)}.")
+        delays = {check_delay(delay) for delay in self.delays_us}
+        checked = {
+            "delays_us": tuple(sorted(delays)),
+            "shots": int(_within(self.shots, "The number of shots", 1, MAX_SHOTS, Integral)),
+            "seed": int(_within(self.seed, "The seed", 0, 2**63, Integral)),
+            "zz_khz": float(_within(self.zz_khz, "The ZZ crosstalk in kHz", 0, MAX_ZZ_KHZ, Real)),
+            "qubits": None if self.qubits is None else checked_qubits(self.qubits),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def simulated(self) -> bool:
+        return self.backend.startswith("fake_")
+
+
+def check_witness(witness: Witness, options: SweepOptions | None = None) -> None:
+    """Refuse a witness that a device cannot measure, before anything is spent on it."""
+    if set(witness.dims) != {2}:
+        raise InputError(
+            f"IBM devices have qubits, but this witness is for parties of "
+            f"{'×'.join(map(str, witness.dims))} levels. Choose a witness for qubits."
+        )
+    if witness.status == "invalid":
+        raise WitnessError(
+            "This witness is invalid: it is negative on a state that it claims to rule out."
+        )
+    if options and options.tomography and len(witness.dims) > MAX_TOMOGRAPHY_QUBITS:
+        raise InputError(
+            f"Tomography is limited to {MAX_TOMOGRAPHY_QUBITS} qubits, but this witness has "
+            f"{len(witness.dims)}."
+        )
+
+
+def check_delay(delay_us: object) -> float:
+    return float(_within(delay_us, "A delay in µs", 0, MAX_DELAY_US, Real))
+
+
+def parse_delays(text: str) -> tuple[float, ...]:
+    """Read `0,8,16`, or `0:16:1` for every microsecond from 0 to 16."""
+    delays: list[float] = []
+    for word in split_list(re.sub(r"\s*:\s*", ":", text)):
+        numbers = [check_delay(parse_number(part, "A delay")) for part in word.split(":")]
+        if len(numbers) == 1:
+            delays += numbers
+            continue
+        start, stop, step = [*numbers, 1.0][:3]
+        if len(numbers) > 3 or not start <= stop < start + MAX_DELAYS * step:
+            raise InputError(
+                f"The range {quoted(word)} must be first:last:step, with at most {MAX_DELAYS} "
+                "delays."
+            )
+        delays += [round(start + k * step, 9) for k in range(int((stop - start) / step + 1e-9) + 1)]
+    return tuple(delays)
+
+
+def parse_indices(text: str, what: str) -> tuple[int, ...] | None:
+    """Read `54,63,64`. An empty text is None."""
+    words = split_list(text)
+    if not all(re.fullmatch(r"[0-9]{1,6}", word) for word in words):
+        raise InputError(f"The {what} must be whole numbers, such as 0,1,2, not {quoted(text)}.")
+    return tuple(map(int, words)) or None
+
+
+def parse_number(word: str, what: str) -> float:
+    try:
+        number = float(word)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{what} must be a number, not {quoted(word)}.")
+    return number
+
+
+def split_list(text: str) -> list[str]:
+    return re.findall(r"[^\s,;\[\]()]+", text)
+
+
+def checked_qubits(qubits: Sequence[int]) -> tuple[int, ...]:
+    checked = tuple(int(_within(qubit, "A qubit", 0, 10**6, Integral)) for qubit in qubits)
+    if len(set(checked)) < len(checked):
+        raise InputError(f"Each party needs a qubit of its own, but {quoted(checked)} repeats one.")
+    return checked
+
+
+def _within(value: Any, what: str, least: int, most: int, kind: type) -> Any:
+    number: Any = value
+    if not isinstance(value, kind) or not least <= number <= most:
+        whole = "a whole number " if kind is Integral else ""
+        raise InputError(f"{what} must be {whole}from {least} to {most:,}, not {quoted(value)}.")
+    return value

@@ -1,0 +1,66 @@
+"""What to prepare for a witness.
+
+A witness trained for a device has a noisy target, so it notes the ideal one in its `details`.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from witness_engine.errors import InputError
+from witness_engine.ibm.options import checked_qubits
+from witness_engine.linalg import Dims
+from witness_engine.states import State
+from witness_engine.training.baselines import fidelity_witness
+from witness_engine.witness import Witness
+from witness_engine.witness_file import MAX_NAME_LENGTH, matrix_from_dict, matrix_to_dict
+
+_KEY = "trained_for_device"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """The ideal state, and the circuit and qubits that the device's model was given."""
+
+    target: State
+    circuit: str | None = None
+    device: str = ""
+    qubits: tuple[int, ...] | None = None
+
+
+def origin_of(witness: Witness) -> Origin:
+    noted = witness.details.get(_KEY)
+    return Origin(target=witness.target) if noted is None else origin_from_dict(noted, witness.dims)
+
+
+def with_origin(witness: Witness, origin: Origin) -> Witness:
+    return replace(witness, details={**witness.details, _KEY: origin_to_dict(origin)})
+
+
+def origin_to_dict(origin: Origin) -> dict[str, Any]:
+    return {
+        "format": 1,
+        "target": matrix_to_dict(origin.target.matrix),
+        "target_name": origin.target.name,
+        "circuit": origin.circuit,
+        "device": origin.device,
+        "qubits": list(origin.qubits or ()),
+    }
+
+
+def origin_from_dict(noted: Any, dims: Dims) -> Origin:
+    try:
+        matrix = matrix_from_dict(noted["target"], f"details.{_KEY}.target", math.prod(dims))
+        return Origin(
+            target=State.from_matrix(matrix, dims, str(noted["target_name"])[:MAX_NAME_LENGTH]),
+            circuit=str(noted["circuit"]) if noted["circuit"] else None,
+            device=str(noted["device"]),
+            qubits=checked_qubits(noted["qubits"]) or None,
+        )
+    except (KeyError, TypeError):
+        raise InputError(f"details.{_KEY} in the witness file is damaged.") from None
+
+
+def comparison_witness(witness: Witness) -> Witness:
+    """The fidelity witness of the ideal state, with the same claim."""
+    return fidelity_witness(origin_of(witness).target, rules_out=witness.rules_out)

@@ -1,0 +1,32 @@
+"""Two circuits that measure the readout error within a job. A calibration can be hours old."""
+
+import numpy as np
+from qiskit import QuantumCircuit
+from scipy.special import betaincinv
+
+from witness_engine.ibm.routing import Routed
+
+CHECKS = 2
+_CONFIDENCE = 0.999
+
+
+def readout_circuits(routed: Routed) -> list[QuantumCircuit]:
+    """Read every party in 0, and then in 1."""
+    circuits = []
+    for flipped in (False, True):
+        circuit = QuantumCircuit(len(routed.wires), len(routed.wires))
+        if flipped:
+            circuit.x(routed.wires)
+        circuit.measure(routed.wires, range(len(routed.wires)))
+        circuits.append(routed.on_device(circuit))
+    return circuits
+
+
+def seen_readout_errors(zeros: list[int], ones: list[int]) -> list[list[float]]:
+    """Clopper and Pearson's upper limits on each party's chances of misreading 0, and 1."""
+    parties = len(zeros).bit_length() - 1
+    bits = np.indices((2,) * parties).reshape(parties, -1)
+    wrong = np.stack([bits @ zeros, (1 - bits) @ ones], axis=1)
+    right = np.array([sum(zeros), sum(ones)]) - wrong
+    limits = betaincinv(wrong + 1, np.maximum(right, 1), _CONFIDENCE)
+    return np.where(right > 0, limits, 1.0).tolist()

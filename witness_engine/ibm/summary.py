@@ -1,0 +1,146 @@
+"""A sweep as rows and sentences, the same for the page and the command line."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+from witness_engine.ibm.record import ROLES, DelaySweep, Role
+from witness_engine.safe_text import csv_text
+from witness_engine.witness import Witness, outcome_labels
+
+MITIGATED = "Mitigated values undo the readout error, and play no part in a verdict."
+
+
+def describe(sweep: DelaySweep) -> str:
+    """Where the counts came from, and what the verdicts allow for."""
+    qubits = ", ".join(map(str, sweep.qubits))
+    if sweep.source == "uploaded":
+        source = f"Uploaded counts from {sweep.device}."
+    elif sweep.simulated and sweep.options:
+        source = (
+            f"Simulated data: the noise model of {sweep.device} on qubits {qubits}, with "
+            f"{sweep.options.zz_khz:g} kHz of ZZ crosstalk."
+        )
+    else:
+        source = f"Measured on {sweep.device}, qubits {qubits}."
+    seen = [pair for batch in sweep.batches for pair in batch.readout_errors or ()]
+    worst = max(map(max, [*sweep.readout_errors, *seen]))
+    return f"{source} The verdicts allow for readout errors of up to {worst:.1%}."
+
+
+def problems(sweep: DelaySweep) -> list[str]:
+    """What went wrong, and what is missing because of it."""
+    found = list(dict.fromkeys(batch.problem for batch in sweep.batches if batch.problem))
+    if sweep.missing_delays and not sweep.waiting:
+        delays = ", ".join(f"{delay:.4g}" for delay in sweep.missing_delays)
+        kept = " The counts that came in are kept." if next(sweep.received(), None) else ""
+        found.append(f"There is no result for the delays {delays} µs.{kept}")
+    return found
+
+
+def duplicates(sweep: DelaySweep) -> str:
+    """A sentence on the duplicate jobs, or nothing."""
+    copies = [f"{job} ({state})" for b in sweep.batches for job, state in b.duplicates.items()]
+    if not copies:
+        return ""
+    return (
+        f"IBM's client repeated a request and made duplicate jobs: {', '.join(copies)}. "
+        "Their counts are not used, but they cost device time unless they are cancelled."
+    )
+
+
+def job_states(sweep: DelaySweep) -> str:
+    states = Counter(batch.state for batch in sweep.batches)
+    return "Jobs: " + ", ".join(f"{count} {state}" for state, count in states.items()) + "."
+
+
+def comparison_rows(sweep: DelaySweep) -> list[dict[str, str]]:
+    """For each method, what it cost and how long it saw entanglement."""
+    return [
+        {
+            "Method": ROLES[role],
+            "Settings": str(cost.settings),
+            "Shots a delay": f"{cost.shots:,}",
+            "Crosses zero": _crossing(sweep, role),
+            "Last entangled": _last_entangled(sweep, role),
+        }
+        for role, cost in sweep.costs().items()
+    ]
+
+
+def point_rows(sweep: DelaySweep) -> list[dict[str, str]]:
+    rows = []
+    for point in sweep.points:
+        row = {"Delay (µs)": f"{point.delay_us:.3f}"}
+        if trained := point.readings.get("trained"):
+            row["Trained"] = f"{trained.value:+.4f} ± {trained.std_error:.4f}"
+            row["p-value"] = _figure(trained.p_value, ".2g")
+            row["Verdict"] = trained.verdict
+            row["Mitigated"] = _figure(trained.mitigated_value, "+.4f")
+        if fidelity := point.readings.get("fidelity"):
+            row["Fidelity"] = f"{fidelity.value:+.4f} ± {fidelity.std_error:.4f}"
+            row["Its verdict"] = fidelity.verdict
+        if point.genuine_negativity is not None:
+            row["Negativity"] = f"{point.genuine_negativity:.4f}"
+        rows.append(row)
+    return rows
+
+
+def device_witness_rows(ideal: Witness, for_device: Witness) -> list[dict[str, str]]:
+    """Both witnesses on the state that the device's model predicts."""
+    rows = []
+    for label, witness in {
+        "The chosen witness": ideal,
+        "Trained for this device": for_device,
+    }.items():
+        model = replace(witness, target=for_device.target).shot_model
+        needed = model.shots_needed(0)
+        rows.append(
+            {
+                "Witness": label,
+                "Settings": str(len(witness.settings)),
+                "Predicted value": f"{model.value(0):+.4f}",
+                "Further noise tolerated": f"{model.tolerance():.3f}",
+                "Shots for 5σ": f"{needed:,.0f}" if model.value(0) < 0 else "not detected",
+            }
+        )
+    return rows
+
+
+def counts_csv(sweep: DelaySweep) -> str:
+    """Every raw count, with party 0 leftmost in each outcome."""
+    labels = outcome_labels(sweep.witnesses["trained"].dims)
+    rows: list[list[Any]] = [
+        [sweep.source, slot.delay_us, slot.role, slot.setting, label, count]
+        for slot, counts in sweep.received()
+        for label, count in zip(labels, counts, strict=True)
+    ]
+    return csv_text([["source", "delay_us", "witness", "setting", "outcome", "counts"], *rows])
+
+
+def as_table(rows: list[dict[str, str]]) -> str:
+    """Aligned columns for a terminal."""
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    lines = [columns, *([row.get(name, "") for name in columns] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def _crossing(sweep: DelaySweep, role: Role) -> str:
+    curve = sweep.curve(role)
+    if not curve or len(sweep.points) == 1:
+        return "–"
+    if (crossing := sweep.crossing_us(role)) is not None:
+        return f"{crossing:.1f} µs"
+    return f"not by {curve[-1][0]:.4g} µs" if curve[-1][1].value < 0 else "never negative"
+
+
+def _last_entangled(sweep: DelaySweep, role: Role) -> str:
+    if role == "tomography":
+        return "no verdict"
+    delays = [delay for delay, reading in sweep.curve(role) if reading.verdict == "entangled"]
+    return f"{delays[-1]:.3g} µs" if delays else "never"
+
+
+def _figure(value: float | None, form: str) -> str:
+    return "–" if value is None else format(value, form)
