@@ -7,7 +7,7 @@ from witness_engine.cli.common import Outcome, add_json_flag, progress_bar
 from witness_engine.cli.read import add_reading_flags, reading_options
 from witness_engine.errors import InputError, quoted
 from witness_engine.files import check_writable, write_atomically
-from witness_engine.photonics.records import Choices, naming
+from witness_engine.photonics.records import Choices
 from witness_engine.photonics.report import report_csv, report_html, result_dict, window_rows
 from witness_engine.photonics.runs import Inputs, Result, analyze_run, fit_run
 from witness_engine.photonics.sources import gather_paths
@@ -73,8 +73,7 @@ def _analysed(args: argparse.Namespace) -> Result:
         inputs = _inputs(args, args.paths)
         with progress_bar() as monitor:
             return fit_run(inputs, monitor)
-    with naming(args.paths[0]):
-        witness = load_witness(args.paths[0])
+    witness = load_witness(args.paths[0])
     return analyze_run(_inputs(args, args.paths[1:]), witness)
 
 

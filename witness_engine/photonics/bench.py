@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from witness_engine.linalg import Array, kron, outcome_probabilities
+from witness_engine.photonics.projectors import POLARISATIONS
 from witness_engine.photonics.records import LabFile
 from witness_engine.states import State
 from witness_engine.witness import Witness
 
 # Accidental coincidences per second and bin, summed over a setting's outcomes.
 BACKGROUNDS = {"low-background": 3.0, "high-background": 15.0}
+
+_SIMULATED = "# Simulated data: not a measurement"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,9 +50,20 @@ class Bench:
             )
         ]
 
+    def tomography(self, source: State, *, seed: int = 0) -> LabFile:
+        """The counts of every product of H, V, D, A, R and L, in a window of five bins."""
+        rng = np.random.default_rng(seed)
+        floor = 5 * self.accidentals_per_second / source.dimension
+        lines = [_SIMULATED, "projector,counts"]
+        for letters in product(POLARISATIONS, repeat=source.parties):
+            kets = (POLARISATIONS[letter][:, None] for letter in letters)
+            rate = self.pairs_per_second * outcome_probabilities(source.matrix, kets).clip(0)[0]
+            lines.append(f"{''.join(letters)},{rng.poisson(self.seconds * (rate + floor))}")
+        return LabFile("tomography.csv", ("\n".join(lines) + "\n").encode())
+
     def _file(self, label: str, times: Array, counts: Array) -> LabFile:
         lines = [
-            "# Simulated data, not a measurement",
+            _SIMULATED,
             f"# Integration time: {self.seconds:g} s",
             "time (ps),counts",
             *(f"{t:.12g},{n}" for t, n in zip(times.tolist(), counts.tolist(), strict=True)),

@@ -1,19 +1,41 @@
-"""The simulated experiment that ships in data/examples."""
+"""The simulated experiment in data/examples. `python -m` on this module makes it again."""
 
 import hashlib
+from dataclasses import replace
+from pathlib import Path
 
 from witness_engine.app_folder import app_folder
+from witness_engine.files import write_atomically
+from witness_engine.photonics.bench import BACKGROUNDS, Bench, rotated_psi_plus
 from witness_engine.photonics.runs import Inputs, analyze_run
 from witness_engine.photonics.saved import save_run
 from witness_engine.photonics.sources import gather_paths
-from witness_engine.witness_file import load_witness
+from witness_engine.witness_file import load_witness, save_witness
+
+FOLDER = app_folder() / "data" / "examples"
 
 
 def save_example_run() -> str:
     """Analyse the example histograms, and return the run's id. It is one run, however often."""
-    folder = app_folder() / "data" / "examples"
-    witness = load_witness(folder / "witness.json")
-    inputs = Inputs(files=tuple(gather_paths([folder / "low-background"])))
+    witness = load_witness(FOLDER / "witness.json")
+    inputs = Inputs(files=tuple(gather_paths([FOLDER / "low-background"])))
     digest = hashlib.sha256(b"".join(file.content for file in inputs.files)).hexdigest()
     name = "Rotated Ψ+ on the simulated bench"
     return save_run(analyze_run(inputs, witness), name=name, run_id=f"example-{digest[:8]}")
+
+
+def make_examples(folder: Path = FOLDER) -> None:
+    """A proved witness, its histograms at each level of background, and a table of counts."""
+    from witness_engine.training.api import train
+
+    witness = replace(train(rotated_psi_plus(), 2, cache=False), name="Rotated Ψ+")
+    for seed, (name, rate) in enumerate(BACKGROUNDS.items()):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+        for file in Bench(accidentals_per_second=rate).record(witness, seed=seed):
+            write_atomically(folder / name / file.name, file.content)
+    save_witness(witness, folder / "witness.json")
+    write_atomically(folder / "tomography.csv", Bench().tomography(witness.target).content)
+
+
+if __name__ == "__main__":
+    make_examples()

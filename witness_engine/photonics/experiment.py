@@ -96,16 +96,17 @@ def assemble(readings: Sequence[Reading], options: ReadOptions, choices: Choices
     return replace(experiment, counts=counts)
 
 
-def suggested_projectors(reading: Reading) -> dict[str, str]:
-    """By curve, the projector that its title or its file's name gives, or "" where none does."""
+def suggested_projectors(reading: Reading, chosen: Mapping[str, str]) -> dict[str, str]:
+    """By curve: the projector chosen, or else the one in its title or its file's name, or ""."""
     curves = reading.named_curves()
-    by_title = {name: label_in_name(curve.title) or "" for name, curve in curves.items()}
+    labels = {name: label_in_name(curve.title) or "" for name, curve in curves.items()}
     by_file = label_in_name(reading.name)
-    if by_file is None or (len(curves) > 1 and any(by_title.values())):
-        return by_title
-    with naming(reading.name):
-        chosen = counts_column([c.title for c in reading.curves], None) if len(curves) > 1 else 0
-    return {name: by_file if index == chosen else "" for index, name in enumerate(curves)}
+    if by_file and len(curves) == 1:
+        labels[reading.name] = by_file
+    elif by_file and curves and not any(labels.values()) and not curves.keys() & chosen.keys():
+        with naming(reading.name):
+            labels[list(curves)[counts_column([c.title for c in reading.curves], None)]] = by_file
+    return {name: chosen.get(name, label) for name, label in labels.items()}
 
 
 def require_counted(name: str, curve: Curve) -> None:
@@ -132,7 +133,7 @@ def _from_curves(readings: Sequence[Reading], options: ReadOptions, choices: Cho
     labels = _labels(readings, curves, choices)
     used = {name: curve for name, curve in curves.items() if labels[name]}
     if not used:
-        raise InputError("No curve has a projector.")
+        raise InputError("No curve has a projector yet. Name each one, such as HV or s0_01.")
     for name, curve in used.items():
         require_counted(name, curve)
     _require_same_bins(used)
@@ -167,19 +168,17 @@ def _labels(
     if unknown := [name for name in (*choices.projectors, *choices.seconds) if name not in curves]:
         some = ", ".join(map(quoted, list(curves)[:8]))
         raise InputError(f"No curve is named {quoted(unknown[0], 80)}. The curves include {some}.")
-    labels = dict(choices.projectors)
+    labels: dict[str, str] = {}
     for reading in readings:
-        named = reading.named_curves()
-        if named.keys() & labels.keys():
-            suggested = {name: label_in_name(curve.title) or "" for name, curve in named.items()}
-        elif not any((suggested := suggested_projectors(reading)).values()):
-            name = next(iter(named))
-            require_counted(name, named[name])
+        suggested = suggested_projectors(reading, choices.projectors)
+        if not any(suggested.values()) and not suggested.keys() & choices.projectors.keys():
+            name = next(iter(suggested))
+            require_counted(name, curves[name])
             raise AmbiguousInputError(
                 f"{name}: The name gives no projector, as HV.txt or s0_01.csv would.",
                 option="projectors",
             )
-        labels = suggested | labels
+        labels |= suggested
     return labels
 
 

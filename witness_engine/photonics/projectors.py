@@ -86,9 +86,14 @@ def letters_for(kets: Sequence[Array]) -> str | None:
     return "".join(letters) if len(letters) == len(kets) else None
 
 
+def is_circular(label: str) -> bool:
+    """Whether a label holds R or L, which labs define in opposite ways."""
+    return bool(re.fullmatch("[HVDA]*[RL][HVDARL]*", label))
+
+
 def handedness_notes(labels: Iterable[str], handedness: str | None) -> tuple[str, ...]:
     """Which R was used, if any label depends on it. No file says which its lab means."""
-    if not any(re.search("[RL]", label) for label in labels):
+    if not any(map(is_circular, labels)):
         return ()
     if handedness is None:
         return (

@@ -1,0 +1,173 @@
+"""The uploads: taking them in, saying what is wrong with each, and mapping curves to projectors."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from dashboard import friendly_errors, plain
+from dashboard.photonic.workspace import Workspace
+from witness_engine.errors import AmbiguousInputError, InputError
+from witness_engine.photonics.experiment import require_counted, suggested_projectors
+from witness_engine.photonics.records import Curve, LabFile, Reading
+from witness_engine.photonics.runs import Inputs
+from witness_engine.photonics.sources import (
+    MAX_FILE_BYTES,
+    MAX_FILES,
+    MAX_TOTAL_BYTES,
+    unpack,
+    within_limits,
+)
+
+_MAX_MESSAGES = 8
+
+
+def show_uploader(space: Workspace) -> None:
+    key = _fresh_key("upload")
+    st.file_uploader(
+        "Histograms or count tables, or a zip of them",
+        accept_multiple_files=True,
+        max_upload_size=MAX_FILE_BYTES >> 20,
+        key=key,
+        on_change=_take_uploads,
+        args=(space, key),
+        help=f"Text, Excel, NumPy, PicoQuant or Becker & Hickl. A run holds up to {MAX_FILES:,} "
+        f"files and {MAX_TOTAL_BYTES >> 20} MB, unpacked. A file replaces one of the same name.",
+    )
+
+
+def sort_readings(space: Workspace) -> tuple[Inputs, list[Reading], list[AmbiguousInputError]]:
+    """The usable files as inputs, their readings, and open questions. Bad files get a message."""
+    good: dict[LabFile, Reading] = {}
+    bad: dict[LabFile, InputError] = {}
+    questions = []
+    projectors: dict[str, str] = {}
+    seconds: dict[str, float] = {}
+    chosen = space.inputs.choices
+    for file, reading in space.readings().items():
+        try:
+            if isinstance(reading, InputError):
+                raise reading.with_traceback(None)
+            if reading.curves and not any(curve.is_counted for curve in reading.curves):
+                require_counted(file.name, reading.curves[0])
+            labels = suggested_projectors(reading, chosen.projectors)
+            good[file] = reading
+            # The engine leaves out a file without a projector only when it is told to.
+            unnamed = not any(labels.values())
+            projectors |= {k: v for k, v in labels.items() if unnamed or k in chosen.projectors}
+            seconds |= {k: v for k, v in chosen.seconds.items() if k in labels}
+        except AmbiguousInputError as question:
+            questions.append(question)
+        except InputError as error:
+            bad[file] = error
+    _show_problems(space, bad)
+    choices = replace(chosen, projectors=projectors, seconds=seconds)
+    return replace(space.inputs, files=tuple(good), choices=choices), [*good.values()], questions
+
+
+def show_files(space: Workspace, readings: Sequence[Reading], *, expanded: bool) -> None:
+    files, chosen = space.inputs.files, space.inputs.choices
+    curves = {name: c for reading in readings for name, c in reading.named_curves().items()}
+    with st.expander(f"Files and projectors ({len(files)})", expanded=expanded):
+        if curves:
+            labels: dict[str, str] = {}
+            for reading in readings:
+                labels |= suggested_projectors(reading, chosen.projectors)
+            _show_mapping(space, curves, labels)
+        elif tallies := [(r.name, tally) for r in readings for tally in r.tallies]:
+            rows = [{"file": n, "projector": t.label, "counts": t.count} for n, t in tallies]
+            st.dataframe(rows, height=min(35 * len(rows) + 38, 320))
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            names = st.multiselect(
+                "Files to remove", [file.name for file in files], key=_fresh_key("remove")
+            )
+            st.button("Remove", disabled=not names, on_click=_remove, args=(space, names))
+
+
+def _show_mapping(space: Workspace, curves: dict[str, Curve], labels: dict[str, str]) -> None:
+    st.caption(
+        "A projector is written `HV`, `s0_01` (outcome 01 of the witness's setting 0) or `XY_01`. "
+        "Clear it to leave a curve out. Give the seconds if the recording times differ."
+    )
+    seconds, key = space.inputs.choices.seconds, _fresh_key("mapping")
+    st.data_editor(
+        {
+            "curve": list(curves),
+            "projector": [labels[name] for name in curves],
+            "seconds": [seconds.get(name, c.seconds or float("nan")) for name, c in curves.items()],
+            "bins": [len(curve.counts) for curve in curves.values()],
+            "bin width (ps)": [curve.bin_width_ps for curve in curves.values()],
+            "total": [curve.counts.sum() for curve in curves.values()],
+        },
+        disabled=["curve", "bins", "bin width (ps)", "total"],
+        placeholder="",
+        height=min(35 * len(curves) + 38, 360),
+        key=key,
+        on_change=_take_edits,
+        args=(space, key, list(curves)),
+    )
+
+
+def _show_problems(space: Workspace, bad: dict[LabFile, InputError]) -> None:
+    messages = [*space.refused, *map(str, bad.values())]
+    for message in messages[:_MAX_MESSAGES]:
+        st.error(plain(message), icon=":material/error:")
+    if rest := messages[_MAX_MESSAGES:]:
+        with st.expander(f"{len(rest)} more files cannot be used"):
+            st.text("\n".join(rest))
+    if messages:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                "Remove what cannot be used",
+                on_click=_remove,
+                args=(space, [file.name for file in bad]),
+            )
+            st.caption("The other files and your choices are kept.")
+
+
+def _take_uploads(space: Workspace, key: str) -> None:
+    space.refused = []
+    held = {file.name: file for file in space.inputs.files}
+    added: list[LabFile] = []
+    for upload in st.session_state[key] or ():
+        try:
+            more = within_limits([*added, *unpack(LabFile(upload.name, upload.getvalue()))])
+            files = within_limits((held | {file.name: file for file in more}).values())
+        except InputError as error:
+            space.refused.append(str(error))
+            continue
+        added = more
+        space.change(files=tuple(files))
+    if replaced := sum(file.name in held for file in added):
+        st.toast(f"{replaced} of the files replaced earlier ones of the same name.")
+    _renew("upload")
+
+
+def _take_edits(space: Workspace, key: str, names: list[str]) -> None:
+    projectors, seconds = dict(space.inputs.choices.projectors), dict(space.inputs.choices.seconds)
+    for row, edits in st.session_state[key]["edited_rows"].items():
+        name = names[int(row)]
+        if "projector" in edits:
+            projectors[name] = (edits["projector"] or "").strip()
+        if edits.get("seconds") is not None:
+            seconds[name] = edits["seconds"]
+        elif "seconds" in edits:
+            seconds.pop(name, None)
+    with friendly_errors():
+        space.choose(projectors=projectors, seconds=seconds)
+    _renew("mapping")
+
+
+def _remove(space: Workspace, names: list[str]) -> None:
+    space.refused = []
+    space.change(files=tuple(file for file in space.inputs.files if file.name not in names))
+    _renew("remove")
+
+
+def _fresh_key(name: str) -> str:
+    """What these widgets take in moves to the workspace. A new key then empties the widget."""
+    return f"photonic/{name}/{st.session_state.get(f'photonic/{name}', 0)}"
+
+
+def _renew(name: str) -> None:
+    st.session_state[f"photonic/{name}"] = st.session_state.get(f"photonic/{name}", 0) + 1

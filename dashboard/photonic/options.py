@@ -1,0 +1,122 @@
+"""The questions that a file leaves open, and the allowances."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import product
+
+import streamlit as st
+
+from dashboard import plain
+from dashboard.photonic.workspace import Workspace, bind
+from witness_engine.analysis.allowances import PHOTONIC_BASIS_ERROR_DEG, PHOTONIC_DRIFT_PERCENT
+from witness_engine.errors import AmbiguousInputError
+from witness_engine.photonics.experiment import Experiment
+from witness_engine.photonics.projectors import is_circular
+from witness_engine.photonics.records import HANDEDNESS, PICOSECONDS, RECORDED
+from witness_engine.tabular import DECIMAL_MARKS
+
+_LABELS = {
+    "counts_column": "Column of coincidences",
+    "seconds_column": "Column of recording times",
+    "time_unit": "Unit of time",
+    "bin_width_ps": "Bin width (ps)",
+    "decimal_mark": "Decimal mark",
+    "count_scale": "Factor from means or rates to counts",
+    "recorded": "A setting's outcomes were recorded",
+}
+_CHOICES = {"time_unit": [*PICOSECONDS], "decimal_mark": [*DECIMAL_MARKS], "recorded": [*RECORDED]}
+_NUMBERS = ("bin_width_ps", "count_scale")
+
+
+def ask(space: Workspace, questions: Sequence[AmbiguousInputError]) -> None:
+    """One answer serves every file that asks the same."""
+    for option in dict.fromkeys(question.option for question in questions):
+        first, *others = (question for question in questions if question.option == option)
+        more = f" {len(others)} more files raise the same question." * bool(others)
+        st.warning(plain(first) + more, icon=":material/help:")
+        with st.container(width=360):
+            _option(space, option, "question", first.choices)
+
+
+def confirm_defaults(space: Workspace, experiment: Experiment) -> None:
+    """What no file can say, where it matters to these counts."""
+    tallies = experiment.counts.tallies
+    circular = [tally for tally in tallies if is_circular(tally.label)]
+    with st.container(horizontal=True):
+        if circular:
+            _handedness(space, len(circular[0].label))
+        if space.inputs.options.count_scale or any(t.count != round(t.count) for t in tallies):
+            with st.container(width=360):
+                _option(space, "count_scale", "default")
+
+
+def show_options(space: Workspace) -> None:
+    inputs = space.inputs
+    with st.expander("Allowances, and how the files are read"):
+        columns = st.columns(3)
+        columns[0].number_input(
+            "Allowance for misalignment (°)",
+            0.0,
+            90.0,
+            step=0.5,
+            help="How far each basis may be off, as an angle on the Bloch sphere.",
+            **bind(
+                "basis-error",
+                _or(inputs.basis_error_deg, PHOTONIC_BASIS_ERROR_DEG),
+                lambda degrees: space.change(basis_error_deg=degrees),
+            ),
+        )
+        columns[1].number_input(
+            "Allowance for drift (%)",
+            0.0,
+            90.0,
+            step=0.5,
+            help="How far each projector's rate may be off, where they are recorded in turn.",
+            **bind(
+                "drift",
+                _or(inputs.drift_percent, PHOTONIC_DRIFT_PERCENT),
+                lambda percent: space.change(drift_percent=percent),
+            ),
+        )
+        for index, option in enumerate(_LABELS, 2):
+            with columns[index % 3]:
+                _option(space, option, "option")
+
+
+def _option(space: Workspace, option: str, place: str, choices: Sequence[str] = ()) -> None:
+    label, value = _LABELS[option], getattr(space.inputs.options, option)
+    name, answer = f"{place}/{option}", partial(space.answer, option)
+    if choices := choices or _CHOICES.get(option, ()):
+        hint = "Choose" if place == "question" else "As the files say"
+        shown = value if value in choices else None
+        st.selectbox(label, choices, None, placeholder=hint, **bind(name, shown, answer))
+    elif option in _NUMBERS:
+        st.number_input(label, 0.0, value=None, step=1.0, format="%g", **bind(name, value, answer))
+    else:
+        st.text_input(
+            label,
+            placeholder="As the files say",
+            **bind(name, value or "", lambda text: answer(text.strip() or None)),
+        )
+
+
+def _handedness(space: Workspace, parties: int) -> None:
+    def described(choice: str) -> str:
+        kets = [HANDEDNESS[arm] for arm in choice.split(",")]
+        return f"{kets[0]} on every arm" if len(kets) == 1 else ", then ".join(kets)
+
+    mixed = [",".join(arms) for arms in product(HANDEDNESS, repeat=parties) if len(set(arms)) > 1]
+    choices, value = [*HANDEDNESS, *mixed], space.inputs.options.handedness
+    st.selectbox(
+        "Which is R in your lab?",
+        choices + [value] * (value not in (None, *choices)),
+        None,
+        format_func=described,
+        placeholder=f"Taken as {HANDEDNESS['plus']}",
+        width=360,
+        **bind("handedness", value, partial(space.answer, "handedness")),
+    )
+
+
+def _or(chosen: float | None, default: float) -> float:
+    return float(default if chosen is None else chosen)

@@ -1,0 +1,115 @@
+"""A visitor's files and choices. They live in the session, not in widgets, so they outlast both
+a bad file and a visit to another page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from dashboard import follow_witness, friendly_errors, in_address, put_in_address
+from witness_engine.errors import InputError
+from witness_engine.photonics.experiment import Experiment
+from witness_engine.photonics.readers import read_file
+from witness_engine.photonics.records import LabFile, Reading, ReadOptions
+from witness_engine.photonics.runs import Inputs, Result, analyze_run
+from witness_engine.photonics.saved import SavedRun, open_run, save_run
+from witness_engine.witness import Witness
+
+_KEY = "photonic/workspace"
+
+
+@dataclass
+class Workspace:
+    """`inputs` holds every upload, readable or not. `saved` is the run last opened or saved.
+
+    A draft is saved over as its choices change. Any other run is never changed from here.
+    """
+
+    inputs: Inputs = field(default_factory=Inputs)
+    fit: bool = False
+    refused: list[str] = field(default_factory=list)
+    saved: SavedRun | None = None
+    is_draft: bool = False
+    _readings: dict[tuple[LabFile, ReadOptions], Reading | InputError] = field(default_factory=dict)
+    _result: Result | None = None
+
+    def change(self, **changes: Any) -> None:
+        self.inputs = replace(self.inputs, **changes)
+
+    def choose(self, **changes: Any) -> None:
+        self.change(choices=replace(self.inputs.choices, **changes))
+
+    def answer(self, option: str, value: Any) -> None:
+        self.change(options=replace(self.inputs.options, **{option: value}))
+
+    def readings(self) -> dict[LabFile, Reading | InputError]:
+        """What each file holds, or why it cannot be read. No file is read twice."""
+        keys = [(file, self.inputs.options) for file in self.inputs.files]
+        self._readings = {key: self._readings.get(key) or _reading(*key) for key in keys}
+        return {file: reading for (file, _), reading in self._readings.items()}
+
+    def result(
+        self, inputs: Inputs, experiment: Experiment, witness: Witness | None
+    ) -> Result | None:
+        """The verdict, saved. None until there is a witness, or a fit of these very inputs."""
+        saved = self.saved
+        if (
+            saved
+            and saved.analysis
+            and (saved.inputs, saved.fitted) == (inputs, self.fit)
+            and (self.fit or (witness and witness.fingerprint == saved.witness_id))
+        ):
+            self._result = self._result or saved.result(experiment)
+            return self._result
+        if witness is None:
+            return None
+        result = analyze_run(inputs, witness, experiment)
+        redo = saved if saved and self.is_draft and saved.inputs.files == inputs.files else None
+        self.saved, self._result = None, result
+        with friendly_errors():  # a full disk must not hide the verdict
+            self.saved, self.is_draft = open_run(save_run(result, run_id=redo and redo.id)), True
+        return result
+
+
+def open_workspace() -> Workspace:
+    """The visitor's workspace, or the run that the address names if that is another one."""
+    space: Workspace = st.session_state.setdefault(_KEY, Workspace())
+    run_id = in_address("run")
+    if run_id and run_id != (space.saved and space.saved.id):
+        with friendly_errors():
+            space = load_run(run_id)
+    return space
+
+
+def load_run(run_id: str) -> Workspace:
+    saved = open_run(run_id)
+    if saved.witness_id and not saved.fitted:
+        follow_witness(saved.witness_id)
+    put_in_address("run", run_id)
+    st.session_state[_KEY] = Workspace(inputs=saved.inputs, fit=saved.fitted, saved=saved)
+    return st.session_state[_KEY]
+
+
+def start_afresh() -> None:
+    st.session_state[_KEY] = Workspace()
+    put_in_address("run", None)
+
+
+def bind(name: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments that make a widget show `value`, and hand what the user enters to `apply`."""
+    key = f"photonic/{name}"
+    st.session_state[key] = value
+
+    def changed() -> None:
+        with friendly_errors():
+            apply(st.session_state[key])
+
+    return {"key": key, "on_change": changed}
+
+
+def _reading(file: LabFile, options: ReadOptions) -> Reading | InputError:
+    try:
+        return read_file(file, options)
+    except InputError as error:
+        return error

@@ -1,0 +1,33 @@
+"""Photonic analysis: wave-plate angles before the run, and a verdict from its files after it."""
+
+import streamlit as st
+
+from dashboard import begin_page, choose_witness, next_step
+from dashboard.photonic.analysis import follow_fit, show_analysis
+from dashboard.photonic.files import show_uploader
+from dashboard.photonic.plates import show_plates
+from dashboard.photonic.workspace import bind, open_workspace
+
+begin_page(
+    "Photonic analysis", "Set the wave plates from the sheet, then drop the lab's files here."
+)
+follow_fit()
+space = open_workspace()
+left, right = st.columns(2, gap="medium")
+with left:
+    witness = None if space.fit else choose_witness()
+    st.toggle(
+        "Fit a witness to the data instead",
+        help="Finds the best proved witness for what was measured. It is fitted on a random half "
+        "of the counts and tested on the other half.",
+        **bind("fit", space.fit, lambda fit: setattr(space, "fit", fit)),
+    )
+with right:
+    show_uploader(space)
+
+analysis, plates = st.tabs(["Analysis", "Wave plates"], key="photonic/tab")
+with analysis:
+    show_analysis(space, witness)
+with plates:
+    show_plates(witness)
+next_step("ibm", "Next: the same witness on IBM qubits")
