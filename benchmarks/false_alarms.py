@@ -140,8 +140,8 @@ def false_alarms(
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=1_000)
-    parser.add_argument("--fit-trials", type=int, default=200)
+    parser.add_argument("--trials", type=int, default=500)
+    parser.add_argument("--fit-trials", type=int, default=100)
     args = parser.parse_args()
     rng, worst = np.random.default_rng(0), 0.0
     print(

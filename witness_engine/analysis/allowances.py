@@ -46,6 +46,18 @@ class Allowances:
         )
 
     @property
+    def faults(self) -> str:
+        """What is allowed for, in words. Empty if nothing is."""
+        faults = []
+        if self.basis_error_deg:
+            faults.append(f"{self.basis_error_deg:g}° of misalignment")
+        if self.drift_percent:
+            faults.append(f"{self.drift_percent:g}% of drift")
+        if self.readout_errors is not None and self.readout_errors.any():
+            faults.append(f"readout errors of up to {self.readout_errors.max():.1%}")
+        return " and ".join(faults)
+
+    @property
     def drift(self) -> float:
         return self.drift_percent / 100
 

@@ -31,7 +31,7 @@ class Expansion:
 
     estimator: Estimator
     residual: float
-    note: str = ""
+    note: str
 
 
 def expand(witness: Witness, layout: Layout, numbers: Array) -> Expansion:
@@ -113,7 +113,9 @@ def _in_own_settings(witness: Witness, layout: Layout, shares: Array) -> Expansi
             ]
             reordered = setting.weights.reshape(layout.dims)[np.ix_(*levels)].ravel()
             weights[row] += reordered * shares[row] / shares[rows].sum()
-    return _by_setting(witness, layout, offset, weights)
+    used = weights.any(axis=1).sum() * witness.target.dimension
+    note = f"The witness's settings use {used:,} of the {len(layout.labels):,} measured projectors."
+    return _by_setting(witness, layout, offset, weights, note if used < len(layout.labels) else "")
 
 
 def _closest_rows(setting: Setting, measured: list[Array]) -> Array:
@@ -190,7 +192,7 @@ def _in_frames(witness: Witness, frames: list[Array]) -> Array:
 
 
 def _by_setting(
-    witness: Witness, layout: Layout, offset: float, weights: Array, note: str = ""
+    witness: Witness, layout: Layout, offset: float, weights: Array, note: str
 ) -> Expansion:
     # The residual is computed from scratch, so no slip in the matching can go unpaid.
     rest = witness.operator - offset * np.eye(witness.target.dimension)

@@ -61,7 +61,11 @@ def fit_and_test(
     monitor.report(Progress(0.05, "Fitting a witness to half of the counts"))
     from witness_engine.analysis.fit_witness import fit_witness  # loads SciPy and CVXPY
 
-    witness = None if monitor.cancelled() else fit_witness(layout, for_fit, allowances, claim)
+    # Where the allowances leave no violation, a fit without them still gives figures to judge by.
+    witness = None
+    for assumed in [allowances, Allowances()] if allowances.faults else [allowances]:
+        if witness is None and not monitor.cancelled():
+            witness = fit_witness(layout, for_fit, assumed, claim)
     monitor.report(Progress(0.95, "Testing it on the other half"))
     notes = (
         *counts.notes,
@@ -96,7 +100,7 @@ def _check_fit(layout: Layout, numbers: Array) -> None:
         raise AmbiguousInputError(
             "The counts are not whole numbers, so they cannot be split between the fit and the "
             "test. Give the scale that turns them into raw counts.",
-            option="scale",
+            option="count_scale",
         )
     if layout.loose and not layout.one_rate:
         names = listed([quoted(layout.labels[position]) for position in layout.loose])
@@ -115,7 +119,7 @@ def _nothing_found(
     counts: Counts, allowances: Allowances, notes: tuple[str, ...], cancelled: bool
 ) -> Analysis:
     """With no witness, the figures are those of the zero operator."""
-    found = "The fit was cancelled" if cancelled else "No witness was found within the allowances"
+    found = "The fit was cancelled" if cancelled else "No witness was found for these counts"
     return Analysis(
         value=0.0,
         std_error=0.0,

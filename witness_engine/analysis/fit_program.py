@@ -64,8 +64,7 @@ def fit_settings(
     if allowances.readout_errors is not None:
         value += _readout_cost(weights, forecast, allowances.readout_errors)
     operator = offset * as_row(np.eye(math.prod(dims))) + _sparse(forecast.rows.T) @ weights
-    certificate = _solve(value, weights, operator, forecast, partitions)
-    return certificate and Proposal(np.asarray(weights.value), certificate)
+    return _solve(value, weights, operator, forecast, partitions)
 
 
 def fit_projectors(
@@ -77,8 +76,7 @@ def fit_projectors(
     costs = allowances.projector_distance(forecast.dims) + allowances.drift * forecast.probabilities
     value = forecast.probabilities @ weights + costs @ cp.abs(weights)
     operator = _sparse(forecast.rows.T) @ weights
-    certificate = _solve(value, weights, operator, forecast, partitions, constraints)
-    return certificate and Proposal(np.asarray(weights.value), certificate)
+    return _solve(value, weights, operator, forecast, partitions, constraints)
 
 
 def _readout_cost(weights: cp.Variable, forecast: Forecast, errors: Array) -> cp.Expression:
@@ -98,7 +96,7 @@ def _solve(
     forecast: Forecast,
     partitions: Sequence[Partition],
     constraints: Sequence[cp.Constraint] = (),
-) -> Certificate | None:
+) -> Proposal | None:
     """Minimise value + variance/2. Both scale with W, so this maximises −value/deviation."""
     dims, size = forecast.dims, math.prod(forecast.dims)
     unit = forecast.shots.sum() / size
@@ -128,10 +126,11 @@ def _solve(
         raise WitnessError(f"The fit's semidefinite program failed: {error}") from None
     if value.value is None or value.value >= 0:
         return None
-    return tuple(
+    certificate = tuple(
         Entry(partition, tuple(Term(side, _root(part)) for side, part in terms.items()))
         for partition, terms in parts.items()
     )
+    return Proposal(np.asarray(weights.value), certificate)
 
 
 def _root(part: cp.Variable) -> Array:

@@ -169,7 +169,7 @@ def _stacked(
     for column in zip(*rows, strict=True):
         kets = np.array(column, complex)
         norms = np.linalg.norm(kets, axis=1)
-        for position in np.flatnonzero(~(np.isfinite(norms) & (norms > 1e-100))):
+        for position in np.flatnonzero(~(np.isfinite(norms) & (norms > 1e-100))).tolist():
             raise InputError(f"A ket of {quoted(tallies[position].label)} is zero or not finite.")
         stacked.append(kets / norms[:, None])
     return tuple(stacked)

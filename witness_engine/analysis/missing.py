@@ -87,7 +87,7 @@ def _each_enough(witness: Witness, rows: Array, candidates: Sequence[Named]) -> 
     lengths = np.linalg.norm(added, axis=1)
     left = (needed**2).sum() - ((added @ needed.T) ** 2).sum(axis=1) / (lengths**2 + 1e-30)
     enough = (lengths > 10 * KET_ROUNDING) & (left < KET_ROUNDING**2)
-    return [candidates[index][0].split()[0] for index in np.flatnonzero(enough)]
+    return [candidates[index][0].split()[0] for index in np.flatnonzero(enough).tolist()]
 
 
 def _letters(kets: Sequence[Array]) -> str:

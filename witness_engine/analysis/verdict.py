@@ -47,11 +47,10 @@ def analyze(
     value, std_error = estimator.estimate(numbers)
     bare, guarded = (estimator.guarded(each, slack) for each in (Allowances(), allowances))
 
-    def explains(**fault: float) -> bool:
-        faulty = estimator.guarded(replace(Allowances(), **fault), slack)  # type: ignore[arg-type]
-        return faulty.estimate(numbers)[0] >= 0
+    def explains(fault: Allowances) -> bool:
+        return estimator.guarded(fault, slack).estimate(numbers)[0] >= 0
 
-    violated, whole = not explains(), are_whole(numbers)
+    violated, whole = not explains(Allowances()), are_whole(numbers)
     analysis = Analysis(
         value=value,
         std_error=std_error,
@@ -71,7 +70,7 @@ def analyze(
     )
     if not violated:
         return analysis
-    verdict, reason = _judge(analysis, witness.claim, _faults(allowances))
+    verdict, reason = _judge(analysis, witness.claim, allowances.faults)
     if status == "searched":
         reason += " The witness is only searched, not proved: the verdict rests on that search."
     return replace(
@@ -79,10 +78,10 @@ def analyze(
         verdict=verdict,
         reason=reason,
         explaining_basis_error_deg=_least(
-            lambda degrees: explains(basis_error_deg=degrees), MAX_BASIS_ERROR_DEG
+            lambda degrees: explains(Allowances(basis_error_deg=degrees)), MAX_BASIS_ERROR_DEG
         ),
         explaining_drift_percent=_least(
-            lambda percent: explains(drift_percent=percent), MAX_DRIFT_PERCENT
+            lambda percent: explains(Allowances(drift_percent=percent)), MAX_DRIFT_PERCENT
         ),
     )
 
@@ -120,17 +119,6 @@ def _judge(analysis: Analysis, claim: str, faults: str) -> tuple[Verdict, str]:
         f"The value is negative, but there are too few counts to rule out chance: the p-value is "
         f"{p_value:.2g} {allowing}, and it must be below {SIGNIFICANCE}."
     )
-
-
-def _faults(allowances: Allowances) -> str:
-    faults = []
-    if allowances.basis_error_deg:
-        faults.append(f"{allowances.basis_error_deg:g}° of misalignment")
-    if allowances.drift_percent:
-        faults.append(f"{allowances.drift_percent:g}% of drift")
-    if allowances.readout_errors is not None and allowances.readout_errors.any():
-        faults.append(f"readout errors of up to {allowances.readout_errors.max():.1%}")
-    return " and ".join(faults)
 
 
 def _least(enough: Callable[[float], bool], limit: float) -> float | None:
