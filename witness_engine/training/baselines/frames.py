@@ -7,6 +7,7 @@ import numpy as np
 
 from witness_engine.linalg import PAULI_BASES, Array, Dims, dagger
 from witness_engine.partitions import Block
+from witness_engine.training.local_operators import apply_to_each, product_traces
 
 # One matrix a party, with orthonormal columns that span at least its part of the state.
 Frame = tuple[Array, ...]
@@ -37,13 +38,6 @@ def schmidt(ket: Array, dims: Dims, side: Block) -> tuple[Array, Array, Array]:
     return left[:, kept], values[kept], right[kept].T
 
 
-def apply_to_each(matrices: Sequence[Array], tensor: Array) -> Array:
-    """Multiply axis k of the tensor by matrix k."""
-    for matrix in matrices:
-        tensor = np.tensordot(tensor, matrix, (0, 1))
-    return tensor
-
-
 def seen_in(frame: Frame, ket: Array) -> Array:
     """The ket's amplitudes in the frame, with one axis a party."""
     return apply_to_each(list(map(dagger, frame)), ket.reshape([len(part) for part in frame]))
@@ -51,12 +45,7 @@ def seen_in(frame: Frame, ket: Array) -> Array:
 
 def expectations(amplitudes: Array, operators: Sequence[Array]) -> Array:
     """⟨A ⊗ B ⊗ …⟩ for every choice of one Hermitian operator from each party's stack."""
-    parties = amplitudes.ndim
-    paired = np.multiply.outer(amplitudes.conj(), amplitudes).transpose(
-        [axis for party in range(parties) for axis in (party, parties + party)]
-    )
-    tables = [stack.reshape(len(stack), -1) for stack in operators]
-    return apply_to_each(tables, paired.reshape([size**2 for size in amplitudes.shape])).real
+    return product_traces(np.outer(amplitudes, amplitudes.conj()), operators)
 
 
 def basis_along(direction: Array) -> Array:

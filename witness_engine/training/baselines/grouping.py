@@ -10,11 +10,11 @@ from witness_engine.linalg import PAULI_BASES, Array, dagger, fourier_basis
 from witness_engine.training.baselines.frames import (
     NEGLIGIBLE,
     Frame,
-    apply_to_each,
     completed,
     expectations,
     seen_in,
 )
+from witness_engine.training.local_operators import apply_to_each
 from witness_engine.witness import Setting
 
 

@@ -21,13 +21,13 @@ from witness_engine.states import State
 from witness_engine.training.baselines.directions import tilted_decompositions
 from witness_engine.training.baselines.frames import (
     Frame,
-    apply_to_each,
     completed,
     local_frames,
     schmidt,
     seen_in,
 )
 from witness_engine.training.baselines.grouping import Grouping, groupings
+from witness_engine.training.local_operators import apply_to_each
 from witness_engine.verification.certificate import Entry, Term
 from witness_engine.witness import ROUNDING, Setting, Witness
 

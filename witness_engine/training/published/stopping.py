@@ -1,0 +1,48 @@
+"""The paper's stopping rule: go on until the loss has stopped varying."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from witness_engine.progress import Monitor, Progress
+
+PATIENCE = 2000
+THRESHOLDS = {"eigenstates": 1e-4, "adversarial": 1e-6, "dmso": 1e-6}
+# The rule alone need never be met. The paper's own runs all ended within this many steps.
+MAX_TRAINING_STEPS = 6000
+_REPORT_EVERY = 25
+
+
+@dataclass(frozen=True)
+class Descent:
+    """`seconds` leaves out the first step, which builds TensorFlow's graph."""
+
+    steps: int
+    loss: float
+    seconds: float
+    ended_by: str
+
+
+def descend(step: Callable[[], float], method: str, stage: str, monitor: Monitor) -> Descent:
+    """Call `step`, which returns the loss, at least once and until there is a reason to stop."""
+    losses = np.empty(MAX_TRAINING_STEPS)
+    losses[0] = step()
+    done, started = 1, time.perf_counter()
+    while not (reason := _reason_to_stop(losses[:done], THRESHOLDS[method], monitor)):
+        if done % _REPORT_EVERY == 1:
+            # DMSO's loss is an expectation value, which does not belong on the hinge loss's curve.
+            curve = "DMSO value" if method == "dmso" else "loss"
+            monitor.report(Progress(done / len(losses), stage, {curve: float(losses[done - 1])}))
+        losses[done] = step()
+        done += 1
+    return Descent(done, float(losses[done - 1]), time.perf_counter() - started, reason)
+
+
+def _reason_to_stop(losses: np.ndarray, threshold: float, monitor: Monitor) -> str:
+    if len(losses) > PATIENCE and losses[-PATIENCE:].var() < threshold:
+        return "steady loss"
+    if len(losses) == MAX_TRAINING_STEPS:
+        return "step limit"
+    return "time limit or cancellation" if monitor.cancelled() else ""
