@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from pathlib import Path
 
 from witness_engine.errors import InputError
@@ -38,22 +39,27 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
     """Replace the file in one step, so that a crash or a full disk leaves the old one whole."""
     target = Path(path)
-    if target.exists() and not target.is_file() and not target.is_dir():
-        target.write_bytes(content)  # a pipe or a device must not be replaced by a file
-        return
-    target = target.resolve()
+    try:
+        if target.exists() and not target.is_file() and not target.is_dir():
+            target.write_bytes(content)  # a pipe or a device must not be replaced by a file
+        else:
+            _replace(target.resolve(), content)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot write {path}: {_reason(error)}.") from None
+
+
+def _replace(target: Path, content: bytes) -> None:
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
         with draft.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)  # a private file stays private
         draft.replace(target)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {_reason(error)}.") from None
     finally:
-        if draft.exists():
-            draft.unlink()
+        draft.unlink(missing_ok=True)
 
 
 def _reason(error: Exception) -> str:

@@ -21,6 +21,7 @@ MAX_FILE_BYTES = 200 * 2**20
 MAX_SETTINGS = 3**7  # every Pauli setting of seven qubits
 MAX_TERMS = 512
 MAX_MAGNITUDE = 1e100  # squares and their sums stay finite
+MAX_CANCELLATION = 1e9
 MAX_NAME_LENGTH = 200
 _STATE_SLACK = 1e-6
 
@@ -81,7 +82,7 @@ def witness_from_dict(document: object) -> Witness:
     assert isinstance(document, dict)
     dims = check_dims(_field(document, "dims"))
     settings = _items(_field(document, "settings"), "settings", 1, MAX_SETTINGS)
-    return Witness(
+    witness = Witness(
         target=State(_target(document, dims), dims, _text(document, "target_name")),
         settings=tuple(_setting(s, dims, f"settings[{i}]") for i, s in enumerate(settings)),
         offset=float(_numbers(_field(document, "offset"), "offset", ())),
@@ -92,6 +93,8 @@ def witness_from_dict(document: object) -> Witness:
         shots=check_shots(document.get("shots", DEFAULT_SHOTS)),
         details=_details(document.get("details")),
     )
+    _refuse_cancellation(witness)
+    return witness
 
 
 def matrix_to_dict(matrix: Array) -> dict[str, Any]:
@@ -102,6 +105,13 @@ def matrix_from_dict(entry: object, where: str, rows: int, columns: int | None =
     """Read `{"re": ..., "im": ...}`. With no `columns`, any number of them will do."""
     real = _numbers(_field(entry, "re", where), f"{where}.re", (rows, columns))
     return real + 1j * _numbers(_field(entry, "im", where), f"{where}.im", real.shape)
+
+
+def _refuse_cancellation(witness: Witness) -> None:
+    """Huge weights that cancel leave only rounding errors for the certificate to check."""
+    size = abs(witness.offset) + sum(np.abs(s.weights).max() for s in witness.settings)
+    if size > MAX_CANCELLATION * np.abs(witness.operator).max():
+        raise InputError("The offset and the weights cancel so far that W is lost in rounding.")
 
 
 def _entry_to_dict(entry: Entry) -> dict[str, Any]:

@@ -1,18 +1,14 @@
 """A vector or a density matrix from JSON or from NumPy's .npy format."""
 
-import io
-import math
-import warnings
 from typing import Any
 
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.linalg import Array, Dims
+from witness_engine.npy import load_npy
 from witness_engine.states.entries import check_count, complex_number, vector_or_matrix
 from witness_engine.states.record import check_dims
-
-NPY_MAGIC = b"\x93NUMPY"
 
 _STATE_KEYS = (
     "state",
@@ -33,25 +29,11 @@ _MAX_DEPTH = 5
 
 
 def read_npy(content: bytes) -> Array:
-    """The header is checked before anything is allocated, and nothing is unpickled."""
-    file = io.BytesIO(content)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            version = np.lib.format.read_magic(file)
-            read_header = getattr(np.lib.format, f"read_array_header_{min(version[0], 2)}_0")
-            shape, fortran_order, dtype = read_header(file)
-    except Exception:  # NumPy lets through whatever Python's tokenizer raises
-        raise InputError("The .npy header is damaged.") from None
-    if dtype.kind not in "iufc":
-        raise InputError(f"The array must hold numbers, not {quoted(dtype)} values.")
-    if not shape or min(shape) < 1 or len(shape) > 3:
-        raise InputError(f"An array of shape {quoted(shape)} is neither a vector nor a matrix.")
-    count = math.prod(shape)
-    check_count(count)
-    if len(content) - file.tell() < count * dtype.itemsize:
-        raise InputError("The .npy file is cut off.")
-    flat = np.frombuffer(content, dtype, count, file.tell())
-    return vector_or_matrix(flat.reshape(shape, order="F" if fortran_order else "C"))
+    entries = load_npy(content)
+    if entries.dtype.kind not in "iufc":
+        raise InputError(f"The array must hold numbers, not {quoted(entries.dtype)} values.")
+    check_count(entries.size)
+    return vector_or_matrix(entries)
 
 
 def read_json(document: Any) -> tuple[Array, Dims | None]:

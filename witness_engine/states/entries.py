@@ -13,6 +13,9 @@ from witness_engine.states.record import HERMITIAN_SLACK, MAX_DIMENSION
 # A matrix with its real and imaginary parts apart, and a label on each row and column.
 MAX_ENTRIES = 2 * (MAX_DIMENSION + 1) ** 2
 
+# A spreadsheet's accounting format writes −0.5 as (0.5).
+BRACKETED_REAL = r"\([\d.]+\)"
+
 _MAX_ENTRY_LENGTH = 200
 _PAIR = re.compile(r"(?:Complex)?[(\[]([^,()]+),([^,()]+)[)\]]")
 # Dates and ranges would also pass for arithmetic, so a formula must look like one.
@@ -21,7 +24,7 @@ _FORMULA = re.compile(r"[^/]*/[^/]*|.*[ij√π*^(\[].*", re.IGNORECASE)
 
 def complex_number(text: str) -> complex | None:
     """A number as NumPy, MATLAB, Mathematica, Julia, C++ or Excel writes it; else None."""
-    if len(text) > _MAX_ENTRY_LENGTH or "_" in text or "=" in text:
+    if len(text) > _MAX_ENTRY_LENGTH or re.search(f"[_=]|^{BRACKETED_REAL}$", text):
         return None
     plain = re.sub(r"`[\d.]*", "", text).replace("*^", "e").replace("+-", "-")
     plain = re.sub(r"(?<=[\d.]) ?\*? ?(?:im|[iIjJ])(?=\)?$)", "j", plain.strip())

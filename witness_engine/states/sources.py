@@ -13,7 +13,8 @@ import numpy as np
 from witness_engine.errors import InputError, quoted
 from witness_engine.files import read_limited
 from witness_engine.linalg import Array, Dims
-from witness_engine.states.arrays import NPY_MAGIC, read_json, read_npy
+from witness_engine.npy import NPY_MAGIC
+from witness_engine.states.arrays import read_json, read_npy
 from witness_engine.states.entries import check_count, vector_or_matrix
 from witness_engine.states.families import family_state, is_family
 from witness_engine.states.kets import ket_state, looks_like_ket
@@ -99,24 +100,25 @@ def _parse_dims(dims: DimsLike) -> Dims | None:
 
 
 def _from_document(text: str, dims: Dims | None, name: str) -> State:
+    # Comments and a chat's code fence go. A spreadsheet's #NUM! or #N/A is no comment.
+    bare = re.sub(r"(?m)^[ \t]*(?:#(?![A-Z/0]+!|N/A)|%|//|```).*", "", text)
     if _CIRCUIT.search(text):
         from witness_engine.states.qasm import circuit_state  # loads Qiskit
 
-        return circuit_state(text, dims, name)
-    if re.match(r"\s*[\[{]", text):
+        return circuit_state(bare, dims, name)
+    if re.match(r"\s*[\[{]", bare):
         try:
-            document = json.loads(text)
+            document = json.loads(bare)
         except (ValueError, RecursionError) as error:
-            if re.match(r'\s*\{\s*"', text):
+            if re.match(r'\s*\{\s*"', bare):
                 raise InputError(f"The JSON is not valid: {error}.") from None
         else:
             entries, given = read_json(document)
             return _from_entries(entries, dims or given, name)
-    bare = re.sub(r"(?m)^[ \t]*(?:#|%|//).*", "", text).strip()
     # In a table, kets are labels, each followed by a separator and its numbers.
     if looks_like_ket(bare) and not re.search(r"(?m)^\W?\|\w+[>⟩]\W?[,;\t ] *-?[\d(.]", bare):
-        return replace(ket_state(bare, dims), name=name)
-    entries, given = read_entries(text)
+        return replace(ket_state(bare.strip(), dims), name=name)
+    entries, given = read_entries(bare)
     return _from_entries(entries, dims or given, name)
 
 

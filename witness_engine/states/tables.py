@@ -9,12 +9,17 @@ import numpy as np
 
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.linalg import Array, Dims
-from witness_engine.states.entries import check_count, complex_number, vector_or_matrix
+from witness_engine.states.entries import (
+    BRACKETED_REAL,
+    check_count,
+    complex_number,
+    vector_or_matrix,
+)
 from witness_engine.tabular import Row, read_table
 
 _BRACKETED = re.compile(r"\s*+(?:\w+ ?= *+)?(?:[\w.]+\()?\s*+[\[{]")
 _FUNCTION_CALL = re.compile(r"(?<=[a-z])\[([^][]{0,100})\]")
-_SPACED_SIGN = re.compile(r"(?<=[\d.]) {1,9}([+-]) {1,9}(?=[\d.])")
+_SPACED_SIGN = re.compile(r"(?<=[\w.)\]]) {1,9}([+-]) {1,9}(?=[\w.(√])")
 _PADDED_BY_NUMPY = re.compile(r"(?<=[\d.]) {1,20}(?=[+-][\d.]+(?:e[+-]\d+)? *j)")
 _PAIR = re.compile(r"\(([-+\d.eE]{1,40}), ?(?=[-+\d.])\+?([-+\d.eE]{1,40})\)")
 _COMMA_REAL = r"(?:0(?:,\d+)?|\d,\d+[eE][-+]?\d+)"
@@ -36,8 +41,9 @@ class _Line:
         """A title or a header, as opposed to numbers with or without a label in front."""
         if self.values[0] is not None:
             return self.cells[0].isalpha() and None in self.values
-        numbers = sum(value is not None for value in self.values)
-        return not self.cells[0] or 2 * numbers < len(self.values)
+        if not self.cells[0] and _names_columns(self.cells[1:]):
+            return True
+        return 2 * sum(value is not None for value in self.values) < len(self.values)
 
     def without_first(self, count: int) -> "_Line":
         return replace(self, cells=self.cells[count:], values=self.values[count:])
@@ -107,8 +113,7 @@ def _table_rows(text: str) -> list[Row]:
     for row in table.rows():
         count += len(row.cells)
         check_count(count)
-        if not row.is_comment or row.cells[0].endswith(("!", "N/A")):  # #NUM! is no comment
-            rows.append(Row(row.line, tuple(map(table.with_point, row.cells))))
+        rows.append(Row(row.line, tuple(map(table.with_point, row.cells))))
     return rows
 
 
@@ -128,6 +133,9 @@ def _find_data(lines: list[_Line]) -> tuple[_Line | None, list[_Line]]:
         if not line.is_text and (line.values[0] is not None or len(line.cells) == width)
     ]
     first, last = found[0], found[-1]
+    # Text that continues the table, at its width, is a mistyped row and not a footer.
+    after = lines[last + 1 : last + 2]
+    last += any(x.number == lines[last].number + 1 and len(x.cells) == width for x in after)
     data = [line for line in lines[first : last + 1] if not _starts_imaginary_part(line)]
     for line in data:
         if len(line.cells) != width:
@@ -167,6 +175,11 @@ def _has_labels(data: list[_Line], names: Sequence[str]) -> bool:
     return True
 
 
+def _names_columns(cells: Sequence[str]) -> bool:
+    """Whether the cells beside an empty corner are a header, although they look like numbers."""
+    return cells in (("0",), ("0", "1")) or _is_numbering(cells) or _levels(cells) is not None
+
+
 def _is_numbering(cells: Sequence[str]) -> bool:
     """0, 1, 2, … or 1, 2, 3, …, or basis labels with or without their leading zeros."""
     counts = range(len(cells))
@@ -184,6 +197,8 @@ def _numbers(data: list[_Line]) -> Array:
         if None in line.values:
             cell = line.cells[line.values.index(None)]
             problem = f"{quoted(cell)} is not a number" if cell else "an entry is empty"
+            if re.fullmatch(BRACKETED_REAL, cell):
+                problem = f"the brackets of {quoted(cell)} may stand for a minus sign"
             raise InputError(f"Line {line.number}: {problem}.")
     return np.array([line.values for line in data], complex)
 

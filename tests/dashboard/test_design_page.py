@@ -1,0 +1,84 @@
+import math
+
+import numpy as np
+import pytest
+
+from tests.apptest import checked, click, open_page, text_of
+from tests.examples import random_state
+from witness_engine import state
+from witness_engine.charts.export import chart_spec
+from witness_engine.charts.states import state_chart
+
+
+def enter(app, label, value):
+    kinds = ("radio", "selectbox", "text_input", "text_area", "number_input", "toggle")
+    (widget,) = [w for kind in kinds for w in getattr(app, kind) if w.label.startswith(label)]
+    return checked(widget.set_value(value).run())
+
+
+def with_ket(text):
+    return enter(enter(open_page("design"), "Target state", "Type a ket"), "Ket", text)
+
+
+def handed_over(app):
+    return click(app, "Train a witness").session_state["choice/request"]
+
+
+@pytest.fixture(autouse=True)
+def no_training(monkeypatch):
+    """The Train page has tests of its own."""
+    monkeypatch.setattr("dashboard.choice.go_to", lambda *_, **__: None)
+
+
+def test_every_family_is_shown_with_its_cuts():
+    app = open_page("design")
+    assert app.dataframe[0].value["Negativity"].tolist() == pytest.approx([2**0.5 / 3] * 3)
+    for family in ("bell", "ghz", "dicke", "cluster", "hypergraph", "max-entangled"):
+        assert f"**{family}:" in text_of(enter(app, "Family", family))
+        assert not app.error
+        assert not app.warning
+
+
+def test_the_request_holds_what_was_chosen():
+    app = with_ket("|001> + i|110>")
+    for label, value in [("Settings M", 4), ("Shot budget", 500), ("Rule out", "partition")]:
+        enter(app, label, value)
+    request = handed_over(enter(app, "Partition", "1/0,2"))
+    assert (request.settings, request.shots, request.rules_out) == (4, 500, ((0, 2), (1,)))
+    np.testing.assert_allclose(request.target.matrix, state("|001> + i|110>").matrix)
+    request = handed_over(enter(enter(app, "Fixed", "XXY,ZZZ"), "Unlimited", True))
+    assert (request.settings, len(request.bases), request.shots) == (2, 2, math.inf)
+
+
+def test_a_cut_with_no_entanglement_is_pointed_out_if_the_claim_covers_it():
+    app = with_ket("|0>|Φ+>")
+    assert "product across 0/1,2" in app.warning[0].value
+    assert not enter(app, "Rule out", "fully-separable").warning
+
+
+def test_bad_input_shows_its_cause_and_no_button(tmp_path):
+    path = tmp_path / "private.csv"
+    path.write_text("1,0,0,1")
+    app = with_ket(str(path))
+    assert "is not a family" in text_of(app)
+    assert "character 8" in text_of(enter(app, "Ket", "|00> + x|11>"))
+    assert "at least 2" in text_of(enter(enter(app, "Ket", "|00> + |11>"), "Settings M", 1))
+    assert not app.button
+
+
+def test_an_uploaded_matrix_says_how_far_it_moved():
+    app = enter(open_page("design"), "Target state", "Upload a file")
+    content = b"0.5,0,0,0.55\n0,0,0,0\n0,0,0,0\n0.55,0,0,0.5"
+    checked(app.file_uploader[0].set_value(("rho.csv", content, "text/csv")).run())
+    assert "moved by 0.0707" in text_of(app)
+    np.testing.assert_allclose(handed_over(app).target.matrix, state("bell").matrix, atol=1e-12)
+
+
+def test_the_pictures_hold_the_numbers_of_the_state(rng):
+    (rows,) = chart_spec(state_chart(state("3|0001> + 4i|1100>")))["datasets"].values()
+    assert [row["basis state"] for row in rows] == ["|0001⟩", "|1100⟩"] * 2
+    assert [row["amplitude"] for row in rows] == pytest.approx([0.6, 0, 0, 0.8])
+    target = random_state(rng, (2,) * 7, rank=2)
+    (rows,) = chart_spec(state_chart(target))["datasets"].values()
+    assert (rows[129]["part"], rows[129]["row"]) == ("imaginary part", "|0000001⟩")
+    assert rows[129]["|0000011⟩"] == pytest.approx(target.matrix[1, 3].imag, abs=1e-8)

@@ -1,0 +1,54 @@
+import pytest
+
+from tests.states.checks import assert_is_vector
+from witness_engine import InputError, state
+
+
+@pytest.mark.parametrize(
+    ("name", "ket"),
+    [
+        ("bell", "|00>+|11>"),
+        ("bell:phi-", "|00>-|11>"),
+        ("bell:psi+", "|01>+|10>"),
+        (" Bell : Ψ− ", "|01>-|10>"),
+        ("GHZ:4", "|0000>+|1111>"),
+        ("ghz:3:3", "|000>+|111>+|222>"),
+        ("w:3", "|001>+|010>+|100>"),
+        ("dicke:4:2", "|0011>+|0101>+|0110>+|1001>+|1010>+|1100>"),
+        ("cluster:4", "|+0+0>+|+0-1>+|-1-0>+|-1+1>"),
+        ("hypergraph:3", "|+++> - 1/√2|111>"),
+        ("hypergraph:4:012,23", "|++0+> + |++1-> - |111->"),
+        ("max_entangled:3", "|00>+|11>+|22>"),
+    ],
+)
+def test_a_family_is_its_textbook_ket(name, ket):
+    expected = state(ket)
+    assert_is_vector(state(name), expected.vector, expected.dims)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("ghz:40", "at most 128"),
+        ("ghz:999999999999999999", "at most 128"),
+        ("max-entangled:12", "at most 128"),
+        ("ghz:1", "2 or more"),
+        ("ghz:3.5", "whole number"),
+        ("ghz:-3", "whole number"),
+        ("ghz", "ghz:N"),
+        ("dicke:3:4", "cannot hold"),
+        ("bell:chi", "phi\\+"),
+        ("hypergraph:3:03", "0 to 2"),
+        ("hypergraph:3:00", "different qubits"),
+        ("noon:2", "The families are"),
+    ],
+)
+def test_a_bad_name_is_refused_with_its_cause(name, cause):
+    with pytest.raises(InputError, match=cause):
+        state(name)
+
+
+def test_dims_regroup_a_family_only_if_they_fit():
+    assert state("ghz:3", dims="4x2").dims == (4, 2)
+    with pytest.raises(InputError, match="does not fit"):
+        state("ghz:3", dims="3,2")
