@@ -33,7 +33,7 @@ def restore_address(page: str) -> None:
     """Fill in what the address lacks on arriving at a page. What a link says comes first."""
     if st.session_state.get(_PAGE) != page:
         st.session_state[_PAGE] = page
-        if set(st.query_params) - {WITNESS}:
+        if st.query_params:
             _remembered(page).clear()
         for name, value in _remembered(page).copy().items():
             put_in_address(name, value)

@@ -25,6 +25,16 @@ def show_job(job_id: str, *, curves: bool = False) -> jobs.Job | None:
     return None
 
 
+def offer_cancel(job: jobs.Job) -> None:
+    st.button(
+        "Stop now" if job.cancelling else "Cancel",
+        key=f"{'stop' if job.cancelling else 'cancel'}/{job.id}",
+        help="Ends it at once, with no result." if job.cancelling else "Keeps the best so far.",
+        on_click=_cancel,
+        args=(job.id, job.cancelling),
+    )
+
+
 @st.fragment(run_every=0.7)
 def _follow(job_id: str, curves: bool) -> None:
     job = jobs.job(job_id)
@@ -36,18 +46,13 @@ def _follow(job_id: str, curves: bool) -> None:
         doing = f"{'Stopping' if job.cancelling else plain(job.stage)} · {job.seconds:.0f} s"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(job.fraction, text=doing)
-        st.button(
-            "Stop now" if job.cancelling else "Cancel",
-            key=f"{'stop' if job.cancelling else 'cancel'}/{job_id}",
-            help="Ends it at once, with no result." if job.cancelling else "Keeps the best so far.",
-            on_click=_cancel,
-            args=(job_id, job.cancelling),
-        )
+        offer_cancel(job)
+    # Above the chart, this line keeps the chart's toolbar off the button.
+    st.caption("You can close this tab. The work goes on, and the Library page lists it.")
     if curves and job.curves:
         from witness_engine.charts.progress import progress_chart
 
         draw_chart(progress_chart(job.curves))
-    st.caption("You can close this tab. The work goes on, and the Library page lists it.")
 
 
 def _cancel(job_id: str, force: bool) -> None:

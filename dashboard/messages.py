@@ -22,11 +22,14 @@ def plain(text: object) -> str:
 
 
 @contextmanager
-def friendly_errors(*, stop: bool = False) -> Iterator[None]:
-    """Show an error that the engine raised on purpose. With `stop`, the page ends there."""
+def friendly_errors(*, about: str = "", stop: bool = False) -> Iterator[None]:
+    """Show an error that the engine raised on purpose. `about` names the file that it concerns.
+
+    With `stop`, the page ends there.
+    """
     try:
         yield
     except WitnessError as error:
-        st.error(plain(error), icon=":material/error:")
+        st.error(plain(f"{about}: {error}" if about else error), icon=":material/error:")
         if stop:
             st.stop()

@@ -25,7 +25,7 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3rem 2.5rem 4rem; max-width: 90rem; }
 [data-testid="stMainBlockContainer"] h1 { font-size: 2.1rem; padding: 0.5rem 0 0.25rem; }
 [data-testid="stMainBlockContainer"] h3 { font-size: 1.45rem; }
-[data-testid="stSidebar"][aria-expanded="true"] { min-width: 14rem; max-width: 14rem; }
+[data-testid="stSidebar"][data-collapsed="false"] { min-width: 14rem; max-width: 14rem; }
 </style>"""
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import altair as alt
 
 from witness_engine.charts.theme import HEIGHT
+from witness_engine.charts.training import TOLERANCE_TITLE
 
 
 def progress_chart(curves: Mapping[str, Sequence[Sequence[float]]]) -> alt.Chart:
@@ -15,9 +16,9 @@ def progress_chart(curves: Mapping[str, Sequence[Sequence[float]]]) -> alt.Chart
         for seconds, value in points
     ]
     tolerances = all("tolerance" in name for name in curves)
-    title = "Tolerance (white-noise fraction)" if tolerances else ", ".join(curves).capitalize()
+    title = TOLERANCE_TITLE if tolerances else ", ".join(curves).capitalize()
     return (
-        alt.Chart({"values": rows}, height=HEIGHT)
+        alt.Chart({"values": rows}, height=HEIGHT + 40)
         .mark_line(interpolate="step-after")
         .encode(
             x=alt.X("seconds:Q", title="Time (s)", axis=alt.Axis(tickCount=8)),

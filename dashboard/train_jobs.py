@@ -1,0 +1,141 @@
+"""The Train page before it has a witness: starting a job, and following it to its end."""
+
+import math
+from dataclasses import replace
+from typing import NoReturn
+
+import streamlit as st
+
+from dashboard.address import put_in_address
+from dashboard.chart_view import show_chart
+from dashboard.choice import follow_witness, stored_witness
+from dashboard.job_view import show_job
+from dashboard.messages import friendly_errors, plain
+from dashboard.navigation import next_step
+from witness_engine import jobs
+from witness_engine.partitions import describe_claim
+from witness_engine.store import Store
+from witness_engine.training.baselines import BASELINES
+from witness_engine.training.published import check_published
+from witness_engine.training.request import MAX_TRAINED_SETTINGS, Request
+
+_METHODS = {
+    "certified": "Recommended. It is the fastest, and its witness always comes with a proof.",
+    "adversarial": "As published: trained against a search for the worst separable state.",
+    "eigenstates": "As published: trained on the product eigenstates of the SU(d) generators.",
+    "fidelity": "The textbook witness of a pure state. It takes as many settings as it needs.",
+    "stabiliser": "The textbook witness of GHZ and cluster states, with two settings.",
+}
+
+
+def ask_to_start(request: Request) -> None:
+    """Let the user choose the method and the time limit, and start."""
+    _describe(request)
+    left, right = st.columns([2, 1], gap="large")
+    methods = ["certified"] if request.bases else list(_METHODS)
+    method = left.radio(
+        "Method",
+        methods,
+        methods.index(request.method),
+        str.capitalize,
+        captions=[_METHODS[name] for name in methods],
+    )
+    textbook = method in BASELINES
+    settings = request.settings
+    if not request.bases:
+        settings = right.number_input(
+            "Settings M", 2, MAX_TRAINED_SETTINGS, settings, disabled=textbook
+        )
+    seconds = right.number_input(
+        "Time limit (s)", 1, 10**6, None, placeholder="none", disabled=textbook
+    )
+    right.caption("At the limit you get the best witness found so far.")
+    if st.button("Start training", type="primary", icon=":material/play_arrow:"):
+        with friendly_errors():
+            if textbook:
+                with st.spinner("Building the witness and its proof"):
+                    witness = BASELINES[method](request.target, rules_out=request.rules_out)
+                    witness_id = Store().add(replace(witness, shots=request.shots))
+                _open(witness_id)
+            start_training(replace(request, settings=settings, method=method, max_seconds=seconds))
+
+
+def start_training(request: Request) -> NoReturn:
+    if request.method != "certified":
+        check_published(request)
+    title = f"Train {_target_name(request)}, M = {request.settings}"
+    _show(job=jobs.submit("train", {"request": request.to_dict()}, title=title))
+
+
+def start_sweep(request: Request, settings: range) -> NoReturn:
+    title = f"Sweep {_target_name(request)}, M = {settings[0]} to {settings[-1]}"
+    parameters = {"request": request.to_dict(), "settings": list(settings)}
+    _show(job=jobs.submit("sweep", parameters, title=title))
+
+
+def follow_job(job_id: str) -> bool:
+    """Whether the job fills the page. Once it has a witness, it gives way to that witness."""
+    heading, job = st.container(), None
+    with friendly_errors():
+        job = show_job(job_id, curves=jobs.job(job_id).kind == "train")
+    if job is None or job.kind not in ("train", "sweep"):
+        put_in_address("job", None)
+        return False
+    if job.result and job.kind == "train":
+        follow_witness(job.result["witness"])
+        put_in_address("job", None)
+        return False
+    request = Request.from_dict(jobs.job_parameters(job_id)["request"])
+    if job.active or job.result:
+        with heading:
+            st.subheader(plain(job.title), anchor=False)
+            _describe(request)
+    if job.result:
+        _show_sweep(job.result["witnesses"])
+    elif not job.active:
+        ask_to_start(request)
+        next_step("design", "Or change the design")
+    return True
+
+
+def _show_sweep(found: dict[str, str | None]) -> None:
+    from witness_engine.charts.training import sweep_chart
+
+    witnesses = {int(m): stored_witness(found_id) for m, found_id in found.items() if found_id}
+    chart, choices = st.columns([3, 2], gap="large")
+    if witnesses:
+        with chart:
+            show_chart(sweep_chart(witnesses), "sweep")
+    with choices:
+        for settings in map(int, found):
+            if settings not in witnesses:
+                st.markdown(f"M = {settings}: no witness found")
+                continue
+            witness = witnesses[settings]
+            label = f"Open M = {settings}: {witness.status} {witness.noise_tolerance:.3f}"
+            if st.button(label, width="stretch"):
+                _open(witness.fingerprint)
+        if st.button("Close the sweep", type="tertiary", icon=":material/close:"):
+            _show()
+
+
+def _describe(request: Request) -> None:
+    shots = f"{request.shots:,.0f}" if math.isfinite(request.shots) else "unlimited"
+    fixed = f", in {request.settings} fixed settings" if request.bases else ""
+    claim = describe_claim(request.rules_out, request.target.parties)
+    st.markdown(f"To show {claim} in **{plain(_target_name(request))}** with {shots} shots{fixed}.")
+
+
+def _target_name(request: Request) -> str:
+    return request.target.name or "your state"
+
+
+def _open(witness_id: str) -> NoReturn:
+    follow_witness(witness_id)
+    _show()
+
+
+def _show(*, job: str | None = None) -> NoReturn:
+    put_in_address("step", None)
+    put_in_address("job", job)
+    st.rerun()

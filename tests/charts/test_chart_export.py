@@ -1,0 +1,45 @@
+import csv
+import io
+
+import altair as alt
+import pandas as pd
+import pytest
+
+from tests.examples import bell_witness
+from witness_engine.charts.export import chart_csv, chart_png, chart_spec, chart_svg
+from witness_engine.charts.progress import progress_chart
+from witness_engine.charts.training import shots_chart, sweep_chart, weights_chart
+
+
+def rows_of(chart):
+    chart.to_dict()  # checks it against the Vega-Lite schema, which a page does not
+    return list(csv.DictReader(io.StringIO(chart_csv(chart_spec(chart)))))
+
+
+def test_the_shots_follow_the_closed_form_for_a_bell_pair():
+    *curve, budget = rows_of(shots_chart(bell_witness()))
+    assert (budget["note"], float(budget["shots"])) == ("budget", 10_000)
+    for row in curve[20:]:
+        visibility = 1 - float(row["noise"])
+        expected = 25 * 9 * (1 - visibility**2) / (1 - 3 * visibility) ** 2
+        assert float(row["shots"]) == pytest.approx(expected, abs=1.01)
+
+
+def test_the_other_charts_hold_their_figures():
+    assert rows_of(weights_chart(bell_witness()))[5] == {
+        "setting": "1",
+        "outcome": "01",
+        "weight": "-0.25",
+    }
+    assert float(rows_of(sweep_chart({3: bell_witness()}))[0]["tolerance"]) == pytest.approx(2 / 3)
+    assert rows_of(progress_chart({"loss": [[1, 2]]})) == [
+        {"curve": "loss", "seconds": "1", "value": "2"}
+    ]
+
+
+def test_a_label_stays_text_in_the_table_and_the_image():
+    labels = pd.DataFrame({"label": ["=1+1", "<b>x</b>"], "n": [-1, 2]})
+    spec = chart_spec(alt.Chart(labels).mark_bar().encode(x="label", y="n"))
+    assert chart_csv(spec) == "label,n\n'=1+1,-1\n<b>x</b>,2\n"
+    assert "&lt;b&gt;x" in chart_svg(spec)
+    assert chart_png(spec).startswith(b"\x89PNG")

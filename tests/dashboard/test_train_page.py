@@ -1,0 +1,91 @@
+from dataclasses import replace
+
+import pytest
+
+from tests.apptest import checked, click, finish_jobs, open_page, text_of
+from tests.examples import bell_witness
+from witness_engine import jobs, state
+from witness_engine.store import Store
+from witness_engine.training.request import Request
+
+VIEWS = ["What to measure", "Weights", "Shots", "More settings", "Training", "Name and export"]
+
+
+def designed(target, settings=2):
+    request = Request.checked(state(target), settings)
+    return open_page("train", session={"choice/request": request}, step="start")
+
+
+def test_the_empty_page_says_what_to_do():
+    assert "no witness yet" in text_of(open_page("train"))
+
+
+def test_a_design_is_trained_in_a_job_and_then_shown():
+    app = designed("bell")
+    app.number_input[1].set_value(60)
+    finish_jobs(click(app, "Start training"))
+    (job,), (summary,) = jobs.recent_jobs(), Store().witnesses()
+    assert jobs.job_parameters(job.id)["request"]["options"]["max_seconds"] == 60
+    assert dict(app.query_params) == {"witness": summary.id}
+    assert "Noise tolerance 0.500" in text_of(app)
+    assert "proved tolerance" in job.curves
+
+
+def test_no_witness_found_is_said_with_a_way_to_try_again():
+    app = finish_jobs(click(designed("|00>"), "Start training"))
+    assert "No witness was found" in app.error[0].value
+    assert "Start training" in [button.label for button in app.button]
+
+
+def test_a_baseline_is_an_ordinary_witness():
+    app = designed("ghz:3")
+    app.radio[0].set_value("stabiliser")
+    assert "Noise tolerance 0.400" in text_of(click(app, "Start training"))
+    assert Store().witnesses()[0].status == "proved"
+
+
+def test_a_sweep_offers_each_of_its_witnesses():
+    app = open_page("train", witness=Store().add(bell_witness()), view="More settings")
+    app.slider[0].set_range(2, 3)
+    finish_jobs(click(app, "Sweep over M"))
+    assert "Settings M 2" in text_of(click(app, "Open M = 2: proved 0.500"))
+
+
+@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("change", [{"shots": float("inf")}, {"offset": 2.0}], ids=str)
+def test_every_view_draws_an_odd_witness(view, change):
+    app = open_page("train", witness=Store().add(replace(bell_witness(), **change)), view=view)
+    assert not app.error
+    assert [tab.label for tab in app.tabs if len(tab.children)] == [view]
+
+
+def test_the_table_gives_the_bases_and_the_split():
+    app = open_page("train", witness=Store().add(bell_witness()))
+    table = app.table[0].value
+    assert list(table["Party 1"]) == ["X (D, A)", "Y (R, L)", "Z (H, V)"]
+    assert sorted(table["Shots"]) == ["3,333", "3,333", "3,334"]
+
+
+def test_a_budget_that_is_too_small_is_noted():
+    noisy = replace(state("bell"), matrix=state("bell").with_noise(0.6))
+    witness_id = Store().add(replace(bell_witness(), target=noisy, shots=100))
+    assert "It needs 4,72" in text_of(open_page("train", witness=witness_id))
+
+
+def test_a_link_to_an_unknown_witness_shows_no_other():
+    Store().add(bell_witness())
+    app = open_page("train", witness="0123abcd")
+    assert "0123abcd" in app.error[0].value
+    assert not app.metric
+
+
+def test_the_choice_follows_the_user_to_other_pages_and_back():
+    first, _ = Store().add(bell_witness()), Store().add(replace(bell_witness(), offset=0.2))
+    app = open_page("train")
+    assert "**invalid**" in text_of(app)
+    checked(app.selectbox[0].set_value(first).run())
+    for page in ("library", "train"):
+        app.query_params.clear()  # as the browser does between pages
+        checked(app.switch_page(f"pages/{page}.py").run())
+        assert app.query_params["witness"] == first
+    assert "Noise tolerance 0.667" in text_of(app)
