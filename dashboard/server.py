@@ -5,7 +5,7 @@ from streamlit import net_util
 
 def stay_offline() -> None:
     """On meeting a foreign origin, Streamlit asks an outside service for this machine's address."""
-    net_util.get_external_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""A real server and a real Chromium. Import the `browser` and `serve` fixtures from here."""
+"""A real server and a real Chromium, for tests and for benchmarks/dashboard.py."""
 
 import os
 import shutil
@@ -6,21 +6,25 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 PATIENCE_MS = 180_000
+STREAMLIT_RUN = ("streamlit", "run", "--server.headless=true", "--server.port")
+_WITNESS_APP = ("witness_engine", "app", "--no-browser", "--port")
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
 
-def find_chromium():
+def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, _NAMES)), None)
 
 
 @contextmanager
-def chromium():
+def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
         expect.set_options(timeout=PATIENCE_MS)
         launched = playwright.chromium.launch(executable_path=find_chromium())
@@ -30,7 +34,7 @@ def chromium():
             launched.close()
 
 
-def new_tab(browser, *, dark=False):
+def new_tab(browser: Browser, *, dark: bool = False) -> Page:
     """A new visitor, on a 1280×720 projector."""
     tab = browser.new_page(
         viewport={"width": 1280, "height": 720}, color_scheme="dark" if dark else "light"
@@ -39,7 +43,7 @@ def new_tab(browser, *, dark=False):
     return tab
 
 
-def settle(tab):
+def settle(tab: Page) -> None:
     """Wait until the page's script has ended and its elements are drawn."""
     app = tab.get_by_test_id("stApp")
     for _ in range(2):  # a rerun may follow the first end
@@ -49,7 +53,7 @@ def settle(tab):
 
 
 @contextmanager
-def server(*flags, command=("witness_engine", "app", "--no-browser", "--port"), **popen):
+def server(*flags: str, command: Sequence[str] = _WITNESS_APP, **popen: Any) -> Iterator[str]:
     """Run `witness app` on a free port of this machine, and give its address."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -63,7 +67,7 @@ def server(*flags, command=("witness_engine", "app", "--no-browser", "--port"), 
             process.kill()
 
 
-def _wait_until_listening(port, process):
+def _wait_until_listening(port: int, process: subprocess.Popen) -> None:
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while process.poll() is None and time.monotonic() < deadline:
         with socket.socket() as probe:
@@ -74,7 +78,7 @@ def _wait_until_listening(port, process):
 
 
 @pytest.fixture
-def browser():
+def browser() -> Iterator[Browser]:
     if find_chromium() is None:
         give_up = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
         give_up(f"no browser: none of {', '.join(_NAMES)} is on PATH")
@@ -83,7 +87,7 @@ def browser():
 
 
 @pytest.fixture
-def serve():
+def serve() -> Iterator[Callable[..., str]]:
     """`serve(*flags)` starts a dashboard on the test's store, and returns its address."""
     with ExitStack() as servers:
         yield lambda *flags, **options: servers.enter_context(server(*flags, **options))

@@ -1,5 +1,6 @@
 """The guard, under AppTest. test_in_browser.py tries it on a real server."""
 
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
@@ -7,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 from streamlit import config
 from streamlit.testing.v1 import AppTest
+from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from dashboard.navigation import PAGES
 from tests.apptest import click, open_page, text_of
@@ -106,3 +108,17 @@ def test_an_unsafe_start_is_refused(cli, launched, monkeypatch):
     assert "at least 12" in cli("app", "--share").err
     assert "at least 12" in text_of(open_page("home"))
     assert launched == []
+
+
+def test_a_foreign_origin_is_refused_without_asking_anyone(monkeypatch):
+    open_page("library")
+    monkeypatch.setattr(socket, "socket", lambda *_, **__: pytest.fail("a socket was opened"))
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: pytest.fail("a name was sought"))
+    assert not is_url_from_allowed_origins("http://elsewhere.example")
+
+
+def test_a_port_that_is_taken_gets_a_message(cli):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = cli("app", "--port", taken.getsockname()[1])
+    assert result.status == 2
+    assert "Cannot listen on '127.0.0.1'" in result.err

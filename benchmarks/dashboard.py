@@ -1,0 +1,117 @@
+"""How soon the dashboard appears, and how fast it answers with a full store and five visitors.
+
+Usage: python benchmarks/dashboard.py [--witnesses N] [--visitors N] [--rounds N]
+The peer is a Streamlit page that holds one line. Starting is timed in Chromium. Visitors speak
+Streamlit's protocol directly, so that their browsers' drawing is not charged to the server.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
+
+from tests.browser import STREAMLIT_RUN, chromium, new_tab, server
+from witness_engine.gallery import GALLERY
+from witness_engine.store import Store
+
+Launcher = Callable[[], AbstractContextManager[str]]
+
+PAGES = ("home", "design", "train", "verify", "photonic", "ibm", "library")
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+
+def seconds_to_appear(launch: Launcher, text: str, rounds: int) -> list[float]:
+    """From starting the server to `text` on the screen, in a browser with an empty cache."""
+    times = []
+    with chromium() as browser:
+        for _ in range(rounds):
+            tab, started = new_tab(browser), time.perf_counter()
+            with launch() as url:
+                tab.goto(url, wait_until="commit")
+                tab.wait_for_function("text => document.body?.innerText.includes(text)", arg=text)
+                times.append(time.perf_counter() - started)
+            tab.close()
+    return times
+
+
+def seconds_to_answer(url: str, page: str) -> float:
+    """From a new visitor's connection to the end of the page's script."""
+    request, started = BackMsg(), time.perf_counter()
+    request.rerun_script.page_name = "" if page == "home" else page
+    with connect(f"ws{url.removeprefix('http')}/_stcore/stream", proxy=None, max_size=None) as line:
+        line.send(request.SerializeToString())
+        while True:
+            message = ForwardMsg.FromString(line.recv(timeout=300, decode=False))
+            if message.delta.new_element.HasField("exception") or message.HasField(
+                "page_not_found"
+            ):
+                raise SystemExit(f"The {page} page failed.")
+            finished = message.HasField("script_finished")
+            if finished and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+                return time.perf_counter() - started
+
+
+def crowd(url: str, page: str, visitors: int, rounds: int) -> list[float]:
+    """Each round, all the visitors ask for the page at the same moment."""
+    with ThreadPoolExecutor(visitors) as pool:
+        visit = partial(seconds_to_answer, url)
+        return [seconds for _ in range(rounds) for seconds in pool.map(visit, [page] * visitors)]
+
+
+def fill_store(count: int) -> None:
+    store, originals = Store(), [exhibit.load() for exhibit in GALLERY]
+    for index in range(count):
+        original = originals[index % len(originals)]
+        store.add(replace(original, shots=10_000 + index, name=f"{original.name} ({index})"))
+
+
+def print_row(case: str, times: list[float], peer: list[float], target: float) -> None:
+    cells = (statistics.median(times), max(times), statistics.median(peer))
+    print(f"| {case} | {' | '.join(f'{cell:.2f}' for cell in cells)} | {target} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name, default in (("witnesses", 1000), ("visitors", 5), ("rounds", 5)):
+        parser.add_argument(f"--{name}", type=int, default=default)
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["WITNESS_HOME"] = folder
+        line = Path(folder) / "bare.py"
+        line.write_text("import streamlit\nstreamlit.write('One line')\n")
+        private = ("--server.address=127.0.0.1", "--browser.gatherUsageStats=false")
+        bare = partial(server, *private, str(line), command=STREAMLIT_RUN, **QUIET)
+        ours = partial(server, **QUIET)
+
+        print("| case | median (s) | slowest (s) | bare Streamlit (s) | target (s) |")
+        print("|---|--:|--:|--:|--:|")
+        home = seconds_to_appear(ours, GALLERY[-1].title, args.rounds)
+        print_row("start to home page", home, seconds_to_appear(bare, "One line", args.rounds), 3)
+
+        fill_store(args.witnesses)
+        with bare() as url:
+            seconds_to_answer(url, "home")
+            peer = crowd(url, "home", args.visitors, args.rounds)
+        with ours() as url:
+            first = {page: seconds_to_answer(url, page) for page in PAGES}
+            for page in PAGES:
+                case = f"{page}, {args.witnesses:,} witnesses, {args.visitors} visitors"
+                print_row(case, crowd(url, page, args.visitors, args.rounds), peer, 1)
+    visits = ", ".join(f"{page} {seconds:.2f} s" for page, seconds in first.items())
+    print(f"\nThe first visit after a start also imports the page's libraries: {visits}.")
+
+
+if __name__ == "__main__":
+    main()

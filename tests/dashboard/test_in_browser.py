@@ -1,0 +1,152 @@
+"""A real server on loopback, and Chromium. Every wait is for an element, never for a time."""
+
+import http.client
+import re
+from dataclasses import replace
+from urllib.parse import parse_qs, urlsplit
+
+import psutil
+from playwright.sync_api import expect
+
+from dashboard.navigation import PAGES
+from tests.browser import STREAMLIT_RUN, new_tab, server, settle
+from tests.examples import bell_witness
+from witness_engine import sharing
+from witness_engine.app_folder import app_folder
+from witness_engine.photonics.bench import Bench
+from witness_engine.store import Store
+
+PASSPHRASE = "a phrase for this test"
+
+
+def press(tab, name, role="button"):
+    """Wait for the control, then for the page to stop moving, and click."""
+    control = tab.get_by_role(role, name=name).first
+    expect(control).to_be_visible()
+    settle(tab)
+    control.click()
+
+
+def download(tab, name):
+    with tab.expect_download() as started:
+        press(tab, name)
+    return started.value.path().read_bytes()
+
+
+def in_address(tab, name):
+    expect(tab).to_have_url(re.compile(f"[?&]{name}="))
+    return parse_qs(urlsplit(tab.url).query)[name][0]
+
+
+def shows(tab, text):
+    expect(tab.get_by_text(text).first).to_be_visible()
+
+
+def test_a_new_user_goes_from_a_state_to_a_verdict(browser):
+    tab, requested = new_tab(browser), set()
+    tab.on("request", lambda request: requested.add(urlsplit(request.url).hostname))
+    with server() as url:
+        tab.goto(url)
+        press(tab, "Design a witness for your state")
+        shows(tab, "Pick a family")
+        settle(tab)
+        tab.get_by_text("Type a ket", exact=True).click()
+        tab.get_by_role("textbox", name="Ket").fill("0.6|HV> + 0.8i|VH>")
+        tab.keyboard.press("Control+Enter")
+        press(tab, "Train a witness")
+        press(tab, "Start training")
+        shows(tab, "Count every joint outcome")
+        witness = Store().get(in_address(tab, "witness"))
+        assert (witness.status, witness.dims) == ("proved", (2, 2))
+        press(tab, "Shots", "tab")
+        assert download(tab, "CSV").startswith(b"noise,shots")
+        assert download(tab, "PNG").startswith(b"\x89PNG")
+
+        press(tab, "Next: Verify", "link")
+        expect(tab.get_by_role("heading", name="Verify", exact=True)).to_be_visible()
+        shows(tab, "Its certificate was rechecked")
+        assert in_address(tab, "witness") == witness.fingerprint
+
+        press(tab, "Photonic analysis", "link")
+        shows(tab, "Histograms or count tables")
+        settle(tab)
+        histograms = [
+            {"name": file.name, "mimeType": "text/csv", "buffer": file.content}
+            for file in Bench().record(witness)
+        ]
+        tab.locator("input[type=file]").first.set_input_files(histograms)
+        shows(tab, "Verdict: entangled")
+        analysis = f"/photonic?run={in_address(tab, 'run')}"
+        report = download(tab, "Download the report").decode()
+        assert "entangled" in report
+        assert witness.fingerprint in report
+
+        press(tab, "IBM experiment", "link")
+        tab.get_by_role("textbox", name="Delays").fill("0, 8")
+        tab.keyboard.press("Enter")
+        press(tab, "Run the simulated sweep")
+        assert b"counts" in download(tab, "Raw counts as CSV")
+        assert in_address(tab, "witness") == witness.fingerprint
+        expect(tab.get_by_test_id("stException")).to_have_count(0)
+        tab.goto("about:blank")
+
+    with server() as url:  # a restart, and the very first visit is to a link
+        tab.goto(url + analysis)
+        shows(tab, "Verdict: entangled")
+        expect(tab.get_by_role("link", name="Photonic analysis")).to_be_visible()
+    assert requested <= {"127.0.0.1", None}
+
+
+def test_without_the_passphrase_no_page_opens(browser, serve, monkeypatch):
+    name = "![x](/x.png) :red[**b**] $a$ <i>www.example.org :smile:"
+    witness_id = Store().add(replace(bell_witness(), name=name))
+    Store().add(replace(bell_witness(), offset=0.3))
+    monkeypatch.setenv(sharing.PASSPHRASE_VARIABLE, PASSPHRASE)
+    url, tab = serve("--share", "--address", "127.0.0.1"), new_tab(browser)
+    # On a fresh server, Streamlit runs the first of these without app.py.
+    for page in [*reversed(PAGES), "", "train"]:
+        tab.goto(f"{url}/{page}?witness={witness_id}")
+        shows(tab, "This dashboard is shared")
+        settle(tab)
+        expect(tab.get_by_role("heading", level=1)).to_have_text(["This dashboard is shared"])
+    for guess, answer in (("a wrong guess", "not the passphrase"), (PASSPHRASE, "0.667")):
+        tab.get_by_role("textbox", name="Passphrase").fill(guess)
+        press(tab, "Open")
+        shows(tab, answer)
+    assert in_address(tab, "witness") == witness_id
+
+    press(tab, "Library", "link")
+    title = tab.locator("strong", has_text="example.org")
+    assert title.inner_text().replace("\u2060", "") == name
+    expect(title.locator("a, img, i, .katex")).to_have_count(0)
+
+    other = new_tab(browser)
+    other.goto(f"{url}/library")
+    shows(other, "This dashboard is shared")
+
+
+def test_streamlit_run_listens_on_loopback_and_checks_the_host(serve, tmp_path):
+    port = urlsplit(serve(str(app_folder() / "app.py"), command=STREAMLIT_RUN, cwd=tmp_path)).port
+    listening = {
+        connection.laddr.ip
+        for child in psutil.Process().children()
+        if str(port) in child.cmdline()
+        for connection in child.net_connections()
+    }
+    assert listening == {"127.0.0.1"}
+
+    def handshake(host):
+        connection = http.client.HTTPConnection("127.0.0.1", port)
+        headers = {
+            "Host": f"{host}:{port}",
+            "Connection": "Upgrade",
+            "Upgrade": "websocket",
+            "Sec-WebSocket-Version": "13",
+            "Sec-WebSocket-Key": "A" * 22 + "==",
+        }
+        connection.request("GET", "/_stcore/stream", headers=headers)
+        status = connection.getresponse().status
+        connection.close()
+        return status
+
+    assert (handshake("localhost"), handshake("elsewhere.example")) == (101, 403)
