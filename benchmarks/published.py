@@ -143,7 +143,6 @@ def main() -> None:
         for case in CASES:
             if case.key not in results:
                 record(case.key, run_case(case, args.cap_scale))
-        for case in CASES:
             if _default_key(case) not in results:
                 record(_default_key(case), run_default(case))
     print(table(results))

@@ -11,8 +11,9 @@ MAX_PROOF_COST = 0.005
 
 def thorough_search(witness: Witness) -> ProductState:
     """The lowest product state of a longer see-saw search than the one behind `Witness.status`."""
+    starts = 96 if witness.target.dimension <= 32 else 16  # large blocks make each start dear
     longer = lowest_product_state(
-        witness.operator, witness.dims, witness.partitions, starts=96, sweeps=600, seed=1
+        witness.operator, witness.dims, witness.partitions, starts=starts, sweeps=600, seed=1
     )
     return min(longer, witness.lowest_found, key=lambda product: product.value)
 

@@ -1,0 +1,72 @@
+"""The witness beside the baselines and the limit."""
+
+import math
+
+import streamlit as st
+
+from dashboard import follow_witness, plain
+from dashboard.verify.work import is_running, latest_job, result_of, start
+from witness_engine.errors import InputError
+from witness_engine.store import Store
+from witness_engine.verification.comparison import baselines_for
+from witness_engine.verification.ppt_mixtures import check_limit_size
+from witness_engine.witness import Witness
+
+
+def show_comparison(witness: Witness) -> None:
+    baselines = _baselines(witness.fingerprint, witness)
+    table, side = st.columns([3, 1])
+    with side:
+        noise = st.slider("White noise, for the shots", 0.0, 0.95, 0.1, 0.01)
+        for kind, baseline in baselines.items():
+            st.button(f"Use the {kind} witness", on_click=_use, args=(baseline,), width="stretch")
+    with table:
+        rows = [_row("This witness", witness, noise)]
+        rows += [_row(kind.capitalize(), found, noise) for kind, found in baselines.items()]
+        above = st.container()
+        if (limit := _limit(witness)) is not None:
+            rows.append(dict(zip(rows[0], ["Limit", "–", "any", f"{limit:.3f}", "–"], strict=True)))
+        above.table(rows, hide_index=True)
+        if not baselines:
+            st.caption("There are no baselines: they need a pure, entangled target.")
+
+
+def _row(label: str, witness: Witness, noise: float) -> dict[str, str]:
+    shots = witness.shot_model.shots_needed(noise)
+    valid = witness.status != "invalid"
+    return {
+        "Witness": label,
+        "Status": witness.status,
+        "Settings": str(len(witness.settings)),
+        "Tolerance": f"{witness.noise_tolerance:.3f}" + ("" if valid else " (claimed)"),
+        f"Shots for 5σ at p = {noise:.2f}": (
+            "–" if not valid else f"{shots:,.0f}" if math.isfinite(shots) else "not detected"
+        ),
+    }
+
+
+def _limit(witness: Witness) -> float | None:
+    try:
+        check_limit_size(witness.target)
+    except InputError as error:
+        st.caption(plain(error))
+        return None
+    job = latest_job("limit", witness)
+    if not (job and job.result) and st.button("Compute the limit", disabled=is_running(job)):
+        start("limit", witness)
+        job = latest_job("limit", witness)
+    result = result_of(job)
+    note = "The limit is the best tolerance that a certificate can prove, with any settings."
+    if result and result["genuine_negativity"] is not None:
+        note += f" The target's genuine negativity is {result['genuine_negativity']:.3f}."
+    st.caption(note)
+    return result["noise_tolerance"] if result else None
+
+
+@st.cache_resource(max_entries=8, show_spinner="Building the baselines")
+def _baselines(fingerprint: str, _witness: Witness) -> dict[str, Witness]:
+    return baselines_for(_witness)
+
+
+def _use(baseline: Witness) -> None:
+    follow_witness(Store().add(baseline))

@@ -1,0 +1,50 @@
+"""The paper's sampling test."""
+
+import streamlit as st
+
+from dashboard import show_chart
+from dashboard.verify.work import is_running, latest_job, result_of, start
+from witness_engine.charts.verification import sampling_chart
+from witness_engine.verification.sampling import DEFAULT_SAMPLES, PAPER_SAMPLES
+from witness_engine.witness import Witness
+
+_SIZES = {
+    DEFAULT_SAMPLES: "100,000 samples",
+    1_000_000: "1 million samples",
+    PAPER_SAMPLES: "30 million, as in the paper",
+}
+
+
+def show_sampling(witness: Witness) -> None:
+    job = latest_job("sample", witness)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        samples = st.selectbox(
+            "Samples",
+            _SIZES,
+            format_func=_SIZES.__getitem__,
+            label_visibility="collapsed",
+            width=250,
+        )
+        pressed = st.button("Sample", type="primary", disabled=is_running(job))
+        st.markdown(
+            "**Sampling cannot prove validity.** Random states seldom come near the worst one.",
+            width="stretch",
+        )
+    if pressed:
+        start("sample", witness, samples=samples)
+        job = latest_job("sample", witness)
+    if result := result_of(job):
+        tally = (
+            f"{result['negative']:,} of {result['samples']:,} separable samples are negative. "
+            f"The lowest is {result['lowest_value']:.3g}."
+        )
+        if result["negative"]:
+            st.error(f"{tally} This is not a witness.", icon=":material/dangerous:")
+        else:
+            st.markdown(tally)
+        target = witness.expectation(witness.target.matrix)
+        show_chart(sampling_chart(result["counts"], result["edges"], target), "sampling test")
+    st.caption(
+        f"Each sample mixes {witness.target.dimension} Haar-random product states, each across a "
+        "random cut that the witness covers, with Dirichlet weights (α = 0.01)."
+    )

@@ -1,0 +1,77 @@
+"""The certificate, the attack on the witness, and its correction."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from dashboard import follow_witness, plain, stored_witness
+from dashboard.exports import show_exports
+from dashboard.verify.work import is_running, latest_job, result_of, start
+from witness_engine.verification.product_text import describe_product
+from witness_engine.witness import Witness
+
+
+def show_validity(witness: Witness) -> None:
+    job = latest_job("verify", witness)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        pressed = st.button(
+            "Check again" if job else "Check and attack",
+            type="secondary" if job else "primary",
+            disabled=is_running(job),
+        )
+        dmso = st.checkbox(
+            "Also attack with DMSO",
+            help="The paper's optimiser over separable mixed states. It is much slower.",
+        )
+    if pressed:
+        start("verify", witness, dmso=dmso)
+        job = latest_job("verify", witness)
+    if job is None:
+        st.caption(
+            "This rechecks the certificate, or seeks one, and searches every cut for a product "
+            "state on which the witness is negative."
+        )
+    if result := result_of(job):
+        _show_result(witness, result)
+
+
+def _show_result(witness: Witness, result: dict[str, Any]) -> None:
+    invalid = result["status"] == "invalid"
+    figures = {
+        "Result": result["status"],
+        "Lowest value found": _value(result["lowest_value"], witness),
+        "Claimed tolerance" if invalid else "Noise tolerance": f"{result['noise_tolerance']:.4f}",
+    }
+    if invalid and result["corrected"]:
+        figures["True tolerance"] = f"{result['corrected']['noise_tolerance']:.4f}"
+    if result["dmso_value"] is not None:
+        figures["Lowest by DMSO"] = _value(result["dmso_value"], witness)
+    for column, (label, text) in zip(st.columns(len(figures)), figures.items(), strict=True):
+        column.metric(label, text)
+    say = st.warning if result["certificate"] == "forged" else st.markdown
+    say(plain(" ".join(result["findings"])))
+    if result["corrected_id"]:
+        _offer(stored_witness(result["corrected_id"]), result["certificate"] == "found")
+    if breaking := result["breaking_state"]:
+        st.subheader("The state that breaks it", anchor=False)
+        ket = np.array(breaking["ket"]["re"]) + 1j * np.array(breaking["ket"]["im"])
+        lines = describe_product(ket, witness.dims, breaking["partition"])
+        st.code("\n".join(lines), language=None, wrap_lines=True)
+
+
+def _offer(corrected: Witness, unchanged: bool) -> None:
+    with st.container(horizontal=True):
+        st.button(
+            "Use it with the certificate" if unchanged else "Use the corrected witness",
+            type="primary",
+            on_click=follow_witness,
+            args=(corrected.fingerprint,),
+        )
+        with st.popover("Download it"):
+            show_exports(corrected, key="verify/corrected")
+
+
+def _value(value: float, witness: Witness) -> str:
+    """Rounding must not look like a negative value."""
+    return "0" if abs(value) <= witness.slack else f"{value:.3g}"

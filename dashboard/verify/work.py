@@ -1,0 +1,61 @@
+"""The Verify page's views, and the jobs that fill them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from dashboard import follow_witness, friendly_errors, in_address, put_in_address, show_job
+from witness_engine import jobs
+from witness_engine.witness import Witness
+
+_VIEW_OF_JOB = {"verify": "validity", "sample": "sampling", "limit": "comparison"}
+_VIEW = "verify/view"
+
+
+def open_linked_job() -> None:
+    """A link from the Library names a job. Turn that into its witness and its view."""
+    if job_id := in_address("job"):
+        put_in_address("job", None)
+        with friendly_errors():
+            if view := _VIEW_OF_JOB.get(jobs.job(job_id).kind):
+                follow_witness(jobs.job_parameters(job_id)["witness"])
+                put_in_address("view", view)
+
+
+def choose_view(labels: Mapping[str, str]) -> str:
+    """Unlike tabs, this runs only the view on show, and keeps it in the address."""
+    wanted = in_address("view") or ""
+    st.session_state[_VIEW] = view = wanted if wanted in labels else next(iter(labels))
+    st.segmented_control(
+        "View",
+        labels,
+        format_func=labels.__getitem__,
+        key=_VIEW,
+        required=True,
+        on_change=lambda: put_in_address("view", st.session_state[_VIEW]),
+        label_visibility="collapsed",
+    )
+    return view
+
+
+def start(kind: str, witness: Witness, **options: Any) -> None:
+    with friendly_errors():
+        jobs.submit(kind, {"witness": witness.fingerprint, **options}, title=witness.name)
+
+
+def latest_job(kind: str, witness: Witness) -> jobs.Job | None:
+    for job in jobs.recent_jobs(kind):
+        if jobs.job_parameters(job.id).get("witness") == witness.fingerprint:
+            return job
+    return None
+
+
+def is_running(job: jobs.Job | None) -> bool:
+    return job is not None and job.active
+
+
+def result_of(job: jobs.Job | None) -> dict[str, Any] | None:
+    """Show the job's progress or its failure. Returns its result once there is one."""
+    shown = job and show_job(job.id)
+    return shown.result if shown else None

@@ -1,0 +1,72 @@
+"""The charts of the Verify page: the sampling test, and ⟨W⟩ against noise."""
+
+from collections.abc import Sequence
+
+import altair as alt
+import numpy as np
+
+from witness_engine.charts.theme import BLUE, GREY, HEIGHT, ORANGE, VERMILION
+from witness_engine.shots import SIGMAS
+from witness_engine.witness import Witness
+
+
+def sampling_chart(counts: Sequence[int], edges: Sequence[float], target: float) -> alt.LayerChart:
+    """The histogram of ⟨W⟩ on separable samples, with 0 and the target's value marked."""
+    rows = [
+        {"from": low, "to": high, "samples": count}
+        for low, high, count in zip(edges, edges[1:], counts, strict=False)
+    ]
+    bars = (
+        alt.Chart({"values": rows})
+        .transform_filter("datum.samples > 0")
+        .mark_rect(tooltip=True)
+        .encode(
+            x=alt.X("from:Q", title="Witness value ⟨W⟩").axis(tickCount=10),
+            x2="to:Q",
+            y=alt.Y("samples:Q", title="Separable samples")
+            .scale(type="log", domain=[0.5, 3 * max(counts)], nice=False)
+            .axis(format="~s", values=[10**power for power in range(10)]),
+            y2=alt.datum(0.5),
+            color=alt.condition("datum.to <= 0", alt.value(VERMILION), alt.value(ORANGE)),
+        )
+    )
+    marks = [*_marker(0, "0", GREY, "from"), *_marker(target, "target", BLUE, "from")]
+    return alt.LayerChart(layer=[bars, *marks], height=HEIGHT - 20)
+
+
+def noise_chart(witness: Witness, shots: float) -> alt.LayerChart:
+    """⟨W⟩ on the noisy target, in a band of five standard errors, with both tolerances marked."""
+    model, rows = witness.shot_model, []
+    for noise in np.linspace(0, 1, 101).tolist():
+        value, reach = model.value(noise), SIGMAS * model.std_error(noise, shots)
+        rows.append({"noise": noise, "value": value, "low": value - reach, "high": value + reach})
+    base = alt.Chart({"values": rows}).encode(
+        x=alt.X("noise:Q", title="White-noise fraction p").axis(tickCount=10)
+    )
+    title = "Witness value ⟨W⟩"
+    layers = [
+        base.mark_area(color=BLUE, opacity=0.3).encode(y=alt.Y("low:Q", title=title), y2="high:Q"),
+        alt.Chart({"values": [{}]}).mark_rule(color=GREY).encode(y=alt.datum(0)),
+        base.mark_line(tooltip=True).encode(y=alt.Y("value:Q", title=title)),
+    ]
+    if tolerance := model.tolerance():
+        layers += _marker(tolerance, f"tolerance {tolerance:.3f}", GREY, "noise")
+    if usable := model.tolerance(shots):
+        layers += _marker(usable, f"usable {usable:.3f}", ORANGE, "noise", left=usable > 0.12)
+    return alt.LayerChart(layer=layers, height=HEIGHT - 20)
+
+
+def _marker(
+    at: float, label: str, colour: str, field: str, left: bool | None = None
+) -> list[alt.Chart]:
+    """A labelled vertical rule. One with a given side has its label on a second line."""
+    base = alt.Chart({"values": [{field: at, "mark": label}]}).encode(x=f"{field}:Q")
+    text = base.mark_text(
+        color=colour,
+        align="right" if left else "left",
+        dx=-6 if left else 6,
+        y=10 if left is None else 30,
+        fontWeight="bold",
+    )
+    rule = base.mark_rule(color=colour, strokeDash=[6, 4], strokeWidth=2)
+    return [rule, text.encode(text="mark:N")]

@@ -1,0 +1,42 @@
+"""`witness baseline`: write the fidelity or stabiliser witness of a state."""
+
+import argparse
+
+from witness_engine.cli.common import Outcome, add_json_flag, add_target_arguments, read_target
+from witness_engine.files import check_writable
+from witness_engine.training.baselines import BASELINES
+from witness_engine.witness_file import save_witness
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_target_arguments(parser)
+    add = parser.add_argument
+    add(
+        "--kind",
+        type=lambda text: text.lower().replace("stabilizer", "stabiliser"),
+        choices=BASELINES,
+        default="fidelity",
+        help="default: fidelity",
+    )
+    add("--rules-out", default="biseparable", help="as in `witness train`")
+    add("--out", metavar="FILE", help="where to write the witness")
+    add_json_flag(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    target = read_target(args)
+    if args.out is not None:
+        check_writable(args.out)
+    witness = BASELINES[args.kind](target, rules_out=args.rules_out)
+    lines = [str(witness)]
+    if args.out is not None:
+        save_witness(witness, args.out)
+        lines.append(f"Wrote {args.out}")
+    data = {
+        "status": witness.status,
+        "settings": len(witness.settings),
+        "noise_tolerance": witness.noise_tolerance,
+        "usable_tolerance": witness.usable_tolerance,
+        "out": args.out,
+    }
+    return Outcome("\n".join(lines), data)

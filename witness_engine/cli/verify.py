@@ -1,0 +1,58 @@
+"""`witness verify`: find out whether a file holds a valid witness."""
+
+import argparse
+from pathlib import Path
+
+from witness_engine.cli.common import Outcome, add_json_flag, progress_bar
+from witness_engine.errors import InputError
+from witness_engine.files import check_writable
+from witness_engine.verification.product_text import describe_product
+from witness_engine.verification.report import verify
+from witness_engine.verification.sampling import DEFAULT_SAMPLES
+from witness_engine.witness_file import load_witness, save_witness
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a witness file")
+    add(
+        "--samples",
+        type=int,
+        default=DEFAULT_SAMPLES,
+        metavar="N",
+        help=f"random separable states to test, or 0 for none (default: {DEFAULT_SAMPLES})",
+    )
+    add("--dmso", action="store_true", help="also attack it with the paper's optimiser")
+    add("--seed", type=int, default=0, metavar="N", help="for the samples and DMSO")
+    add("--out", metavar="FILE", help="write the witness to use: proved, or corrected if need be")
+    add_json_flag(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    witness = load_witness(args.file)
+    if args.out is not None:
+        check_writable(args.out)
+        if Path(args.out).exists() and Path(args.out).samefile(args.file):
+            raise InputError("--out is the file that is being verified. Give another name.")
+    with progress_bar() as monitor:
+        found = verify(
+            witness, samples=args.samples, dmso=args.dmso, seed=args.seed, monitor=monitor
+        )
+    lines = [str(found)]
+    if breaking := found.breaking_state:
+        lines.append("The state that breaks it:")
+        lines += [
+            f"  {line}" for line in describe_product(breaking.ket, witness.dims, breaking.partition)
+        ]
+    to_use = found.corrected or (witness if found.status == "proved" else None)
+    written = None
+    if args.out is None:
+        lines += ["--out FILE saves the new witness."] if found.corrected else []
+    elif to_use is None:
+        lines.append(f"There is no corrected witness, so {args.out} was not written.")
+    else:
+        save_witness(to_use, args.out)
+        written = args.out
+        lines.append(f"Wrote {args.out}")
+    data = found.to_dict() | {"out": written}
+    return Outcome("\n".join(lines), data, int(found.status == "invalid"))

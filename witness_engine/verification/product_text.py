@@ -1,0 +1,22 @@
+"""A product state as kets that a person can read."""
+
+import re
+
+import numpy as np
+
+from witness_engine.instructions import describe_ket
+from witness_engine.linalg import Array, Dims, reduced_state
+from witness_engine.partitions import Block, Partition
+from witness_engine.witness import outcome_labels
+
+
+def describe_product(ket: Array, dims: Dims, partition: Partition) -> list[str]:
+    """One line for each block, such as `parties 1, 2: 0.6|00⟩ − 0.8i|11⟩`."""
+    return [_describe_block(np.outer(ket, ket.conj()), dims, block) for block in partition]
+
+
+def _describe_block(matrix: Array, dims: Dims, block: Block) -> str:
+    factor = np.linalg.eigh(reduced_state(matrix, dims, block))[1][:, -1]
+    labels = outcome_labels(tuple(dims[party] for party in block))
+    text = re.sub(r"(?<=\|)\d+", lambda level: labels[int(level[0])], describe_ket(factor))
+    return f"{'party' if len(block) == 1 else 'parties'} {', '.join(map(str, block))}: {text}"

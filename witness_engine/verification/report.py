@@ -1,0 +1,222 @@
+"""`verify`: recheck or seek a witness's certificate, attack it, and correct it if it fails."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from witness_engine.errors import InputError, quoted
+from witness_engine.partitions import partition_label
+from witness_engine.progress import SILENT, Monitor, Progress
+from witness_engine.verification.certificate_search import seek_certificate
+from witness_engine.verification.correction import just_valid, proved_by, thorough_search
+from witness_engine.verification.sampling import (
+    MAX_SAMPLES,
+    SamplingTest,
+    check_whole,
+    sampling_test,
+)
+from witness_engine.verification.seesaw import ProductState
+from witness_engine.witness import ROUNDING, Status, Witness
+from witness_engine.witness_file import matrix_to_dict
+
+CertificateFinding = Literal["checked", "found", "none", "forged"]
+
+_FINDINGS = {
+    "checked": "The witness's own certificate was rechecked, and holds.",
+    "found": "The witness had no certificate. One was found, and it holds.",
+    "none": "The witness has no certificate, and none was found.",
+    "forged": "The witness's certificate is forged or damaged: it does not prove this witness.",
+}
+# The search aims this share of the slack below its goal, to leave room for others' rounding.
+_AIM = 0.01
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Verification:
+    """What `verify` found. Values are on the witness's own scale.
+
+    The true minimum over the states ruled out lies between `proved_floor` and `lowest_value`.
+    `corrected` is the witness to use instead, with a new certificate or a higher offset. It is
+    None if the given one needs no change, or if no valid offset detects the target.
+    """
+
+    witness: Witness
+    status: Status
+    certificate: CertificateFinding
+    lowest_state: ProductState
+    proved_floor: float
+    corrected: Witness | None
+    dmso_value: float | None
+    sampling: SamplingTest | None
+
+    @property
+    def lowest_value(self) -> float:
+        return self.lowest_state.value
+
+    @property
+    def noise_tolerance(self) -> float:
+        """The tolerance of the operator as it was given. It means nothing if that is invalid."""
+        return self.witness.noise_tolerance
+
+    @property
+    def breaking_state(self) -> ProductState | None:
+        return self.lowest_state if self.status == "invalid" else None
+
+    @property
+    def provable_offset(self) -> float:
+        """The lowest offset for which a certificate is at hand."""
+        return self.witness.offset - self.proved_floor
+
+    @property
+    def findings(self) -> list[str]:
+        """The result in sentences."""
+        lines = [_FINDINGS[self.certificate]]
+        if self.status == "invalid":
+            lines.append(
+                f"A state that is a product across {partition_label(self.lowest_state.partition)} "
+                f"has the value {self.lowest_value:.3g}, so a negative value does not show "
+                f"{self.witness.claim}."
+            )
+        elif self.status == "searched":
+            lines.append("No state was found that breaks the witness, but a search can miss one.")
+        if self.corrected is None and self.status != "proved":
+            lines.append(
+                f"A certificate holds from the offset {self.provable_offset:.6g} (now "
+                f"{self.witness.offset:.6g}), but the target is then not detected."
+            )
+        elif self.corrected is not None and self.status != "proved":
+            raised = self.corrected.offset - self.witness.offset
+            change = (
+                f"its offset raised by {raised:.3g}"
+                if raised > self.witness.slack
+                else "a new certificate"
+            )
+            lines.append(
+                f"With {change} it is {self.corrected.status}, and its tolerance is "
+                f"{self.corrected.noise_tolerance:.4f}."
+            )
+        if self.noise_tolerance == 0:
+            lines.append("The witness does not detect its own target.")
+        return lines
+
+    def to_dict(self) -> dict[str, Any]:
+        breaking, corrected = self.breaking_state, self.corrected
+        return {
+            "status": self.status,
+            "noise_tolerance": self.noise_tolerance,
+            "lowest_value": self.lowest_value,
+            "certificate": self.certificate,
+            "proved_floor": self.proved_floor,
+            "provable_offset": self.provable_offset,
+            "findings": self.findings,
+            "breaking_state": breaking
+            and {
+                "partition": [list(block) for block in breaking.partition],
+                "ket": matrix_to_dict(breaking.ket),
+            },
+            "corrected": corrected
+            and {
+                "status": corrected.status,
+                "offset": corrected.offset,
+                "noise_tolerance": corrected.noise_tolerance,
+            },
+            "dmso_value": self.dmso_value,
+            "sampling": self.sampling and self.sampling.to_dict(),
+        }
+
+    def __str__(self) -> str:
+        claimed = " (claimed)" if self.status == "invalid" else ""
+        rows = {
+            "status": self.status,
+            "noise tolerance": f"{self.noise_tolerance:.4f}{claimed}",
+            "lowest value": f"{self.lowest_value:.3g}",
+        }
+        if self.dmso_value is not None:
+            rows["lowest by DMSO"] = f"{self.dmso_value:.3g}"
+        if test := self.sampling:
+            rows["sampling"] = f"{test.negative:,} of {test.samples:,} negative (not a proof)"
+        return "\n".join([*(f"{name:<16} {text}" for name, text in rows.items()), *self.findings])
+
+
+def verify(
+    witness: Witness,
+    *,
+    samples: int = 0,
+    dmso: bool = False,
+    seed: int = 0,
+    monitor: Monitor = SILENT,
+) -> Verification:
+    """Find out whether the operator is a witness. Its scale plays no part.
+
+    A see-saw search over every cut always runs. `samples` adds the paper's sampling test, and
+    `dmso` its optimiser. A witness whose own certificate fails is never `proved`.
+    """
+    if not isinstance(witness, Witness):
+        raise InputError(
+            f"witness must be a Witness, as load_witness gives, not {quoted(witness)}."
+        )
+    check_whole(samples, "samples", 0, MAX_SAMPLES)
+    check_whole(seed, "seed", 0)
+    dmso_value, attacks = _dmso(witness, seed, monitor.part(0, 0.4)) if dmso else (None, [])
+    monitor.report(Progress(0.4 * dmso, "See-saw search over every cut"))
+    attacks.append(thorough_search(witness))
+    sampling = None
+    if samples:
+        sampling = sampling_test(witness, samples, seed=seed, monitor=monitor.part(0.4 * dmso, 0.6))
+        attacks.append(sampling.lowest_product)
+    lowest = min(attacks, key=lambda product: product.value)
+
+    best, given = witness, witness.certificate
+    finding: CertificateFinding = "checked"
+    if witness.proved_floor < -witness.slack:
+        certificate = seek_certificate(
+            witness.operator,
+            witness.dims,
+            witness.partitions,
+            goal=min(lowest.value, 0) - _AIM * witness.slack,
+            known=given or (),
+            monitor=monitor.part(0.6, 1),
+        )
+        best = replace(witness, certificate=certificate)
+        finding = "forged" if given else "found" if best.proved_floor >= -best.slack else "none"
+    status: Status = "proved" if finding in ("checked", "found") else "searched"
+    if lowest.value < -witness.slack:
+        status = "invalid"
+    return Verification(
+        witness=witness,
+        status=status,
+        certificate=finding,
+        lowest_state=lowest,
+        proved_floor=best.proved_floor,
+        corrected=None if best is witness else _corrected(best, finding, lowest.value),
+        dmso_value=dmso_value,
+        sampling=sampling,
+    )
+
+
+def _dmso(witness: Witness, seed: int, monitor: Monitor) -> tuple[float, list[ProductState]]:
+    from witness_engine.training.published.memory import check_fits, dmso_bytes
+
+    check_fits(dmso_bytes(witness.dims, witness.rules_out), "DMSO", "Verify without it.")
+    monitor.report(Progress(0, "Loading TensorFlow"))
+    from witness_engine.training.published.dmso import lowest_mixture
+
+    rng = np.random.default_rng(seed)
+    found = lowest_mixture(witness.operator, witness.dims, witness.rules_out, rng, monitor)
+    return found.value, [found.product]
+
+
+def _corrected(best: Witness, finding: CertificateFinding, lowest: float) -> Witness | None:
+    """`best` is the given operator with the best certificate that was found."""
+    assert best.certificate is not None
+    if finding == "found":
+        return best
+    if lowest < -best.slack:
+        mended = just_valid(best, lowest, best.certificate)
+    else:
+        # The offset always rises a little, so that this never shares a forged file's fingerprint.
+        offset = max(proved_by(best, best.certificate).offset, best.offset) + _AIM * best.slack
+        mended = replace(best, offset=offset)
+    name = f"{best.name or best.target.name or 'Witness'}, corrected"
+    return replace(mended, name=name) if mended.noise_tolerance > ROUNDING else None

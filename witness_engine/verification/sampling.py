@@ -1,0 +1,122 @@
+"""The paper's sampling test: a witness's values on random separable mixtures, in constant memory.
+
+It can expose a gross error. It cannot prove validity: random states seldom come near the lowest.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from witness_engine.errors import InputError, quoted
+from witness_engine.linalg import Array, kron, permute_parties, random_kets
+from witness_engine.partitions import Partition
+from witness_engine.progress import SILENT, Monitor, Progress
+from witness_engine.verification.seesaw import ProductState
+from witness_engine.witness import Witness
+
+DEFAULT_SAMPLES = 100_000
+PAPER_SAMPLES = 30_000_000
+MAX_SAMPLES = 10**9
+BINS = 100
+CONCENTRATION = 0.01
+_BATCH_AMPLITUDES = 2**19
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SamplingTest:
+    """`counts[k]` values fell between `edges[k]` and `edges[k + 1]`, and 0 is one of the edges.
+
+    `lowest_product` is the lowest pure state that went into any mixture.
+    """
+
+    counts: Array
+    edges: Array
+    negative: int
+    lowest_value: float
+    lowest_product: ProductState
+
+    @property
+    def samples(self) -> int:
+        return int(self.counts.sum())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "samples": self.samples,
+            "negative": self.negative,
+            "lowest_value": self.lowest_value,
+            "counts": self.counts.tolist(),
+            "edges": self.edges.tolist(),
+        }
+
+
+def sampling_test(
+    witness: Witness, samples: int = DEFAULT_SAMPLES, *, seed: int = 0, monitor: Monitor = SILENT
+) -> SamplingTest:
+    """⟨W⟩ on mixtures of D Haar-random product states with Dirichlet weights.
+
+    Each product state has its own random partition. After a cancel there are fewer samples.
+    """
+    check_whole(samples, "samples", 1, MAX_SAMPLES)
+    check_whole(seed, "seed", 0)
+    rng, size = np.random.default_rng(seed), witness.target.dimension
+    cuts = [_Cut(witness, partition) for partition in witness.partitions]
+    edges = _edges(witness.operator)
+    counts, negative, lowest_value = np.zeros(BINS, int), 0, math.inf
+    done, lowest = 0, list[ProductState]()
+    while done < samples and not (done and monitor.cancelled()):
+        monitor.report(Progress(done / samples, "Sampling separable states"))
+        batch = min(samples - done, max(_BATCH_AMPLITUDES // size**2, 8 * len(cuts)))
+        weights = rng.dirichlet(np.full(size, CONCENTRATION), batch)
+        # Most weights are too small to change a sum, so their states need not be drawn.
+        owners, terms = np.nonzero(weights > np.finfo(float).eps)
+        chosen, pure = rng.integers(len(cuts), size=len(owners)), np.empty(len(owners))
+        for index in np.unique(chosen):
+            here = np.flatnonzero(chosen == index)
+            pure[here], product = cuts[index].draw(len(here), rng)
+            lowest = [min([*lowest, product], key=lambda state: state.value)]
+        values = np.bincount(owners, weights[owners, terms] * pure, batch)
+        counts += np.histogram(values.clip(edges[0], edges[-1]), BINS, (edges[0], edges[-1]))[0]
+        negative += int((values < -witness.slack).sum())
+        lowest_value = min(lowest_value, float(values.min()))
+        done += batch
+    return SamplingTest(
+        counts=counts,
+        edges=edges,
+        negative=negative,
+        lowest_value=lowest_value,
+        lowest_product=lowest[0],
+    )
+
+
+def check_whole(value: object, name: str, least: int, most: float = math.inf) -> None:
+    if not isinstance(value, int | np.integer) or not least <= value <= most:
+        span = f"of {least} or more" if math.isinf(most) else f"from {least} to {most:,}"
+        raise InputError(f"{name} must be a whole number {span}, not {quoted(value)}.")
+
+
+class _Cut:
+    """The witness with its parties in the order of one partition's blocks."""
+
+    def __init__(self, witness: Witness, partition: Partition) -> None:
+        self._partition, self._dims = partition, witness.dims
+        self._order = [party for block in partition for party in block]
+        self._operator = permute_parties(witness.operator, witness.dims, self._order)
+
+    def draw(self, count: int, rng: np.random.Generator) -> tuple[Array, ProductState]:
+        """The values on `count` random product states, and the lowest of those states."""
+        sizes = [math.prod(self._dims[party] for party in block) for block in self._partition]
+        kets = kron(random_kets(rng, count, 1, size) for size in sizes)[:, 0]
+        values = np.einsum("si,si->s", kets.view(float), (kets @ self._operator.T).view(float))
+        tensor = kets[values.argmin()].reshape([self._dims[party] for party in self._order])
+        ket = tensor.transpose(np.argsort(self._order)).flatten()
+        return values, ProductState(float(values.min()), self._partition, ket)
+
+
+def _edges(operator: Array) -> Array:
+    """Bins over the whole spectrum. None straddles 0, where it would suggest negative values."""
+    spectrum = np.linalg.eigvalsh(operator)
+    low, high = min(spectrum[0], 0), max(spectrum[-1], 0)
+    width = (high - low) / (BINS - 1) or 1.0
+    return width * (math.floor(low / width) + np.arange(BINS + 1))
