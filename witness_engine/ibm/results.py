@@ -5,7 +5,6 @@ user's file is read here with plain JSON instead.
 """
 
 import base64
-import io
 import json
 import math
 import re
@@ -15,10 +14,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib import format as npy
 
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.linalg import Array
+from witness_engine.npy import load_npy
 
 MAX_FILE_BYTES = 100 * 2**20
 MAX_CIRCUITS = 20_000
@@ -138,19 +137,10 @@ def _older_register(field: Any) -> Array:
     """A `BitArray`: a `.npy` of big-endian bytes, whose last bit is bit 0."""
     width = field["__value__"]["num_bits"]
     _check_size((1, width))
-    stream = io.BytesIO(_inflate(field["__value__"]["array"]["__value__"], 2 * MAX_SHOTS + 4096))
-    # The header is read on its own, since `np.load` allocates whatever shape it claims.
-    first = npy.read_magic(stream) == (1, 0)
-    try:
-        shape, fortran, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(
-            stream
-        )
-    except Exception as error:  # NumPy lets its tokenizer's errors through
-        raise ValueError("unreadable array header") from error
-    if dtype != np.uint8 or shape[-1] != math.ceil(width / 8):
+    packed = load_npy(_inflate(field["__value__"]["array"]["__value__"], 2 * MAX_SHOTS + 4096))
+    if packed.dtype != np.uint8 or packed.shape[-1] != math.ceil(width / 8):
         raise ValueError("not an array of packed bits")
-    _check_size((*shape[:-1], width))
-    packed = np.frombuffer(stream.read(), np.uint8).reshape(shape, order="F" if fortran else "C")
+    _check_size((*packed.shape[:-1], width))
     return np.unpackbits(packed[..., ::-1], axis=-1, count=width, bitorder="little")
 
 

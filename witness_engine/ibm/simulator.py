@@ -47,12 +47,12 @@ class Simulator:
 
     def _with_noisy_delay(self, circuit: QuantumCircuit) -> QuantumCircuit:
         """All qubits wait together, so one block stands for their delays."""
-        noisy = circuit.copy_empty_like()
-        for instruction in circuit.data:
-            if instruction.name != "delay":
-                noisy.append(instruction, copy=False)
-            elif instruction.qubits[0] == circuit.qubits[0]:
-                noisy.compose(self._wait(instruction.params[0]), inplace=True, copy=False)
+        noisy = circuit.copy()
+        if delays := [k for k, step in enumerate(circuit.data) if step.name == "delay"]:
+            (ticks,) = circuit.data[delays[0]].params
+            del noisy.data[delays[0] : delays[-1] + 1]
+            for step in reversed(self._wait(ticks).data):
+                noisy.data.insert(delays[0], step)
         return noisy
 
     def _wait(self, ticks: int) -> QuantumCircuit:

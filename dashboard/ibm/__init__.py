@@ -1,0 +1,1 @@
+"""The pieces of the IBM page. Qiskit loads only when a button needs it."""

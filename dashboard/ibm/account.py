@@ -1,0 +1,84 @@
+"""Logging in to IBM, and confirming a submission.
+
+The account, with its key, stays in the visitor's own session. It must never enter a cache of
+Streamlit's, which all visitors share, or a job's parameters, which are saved.
+"""
+
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from dashboard import friendly_errors, go_to, host_ibm_account_allowed, plain
+from witness_engine.ibm.options import SweepOptions
+from witness_engine.witness import Witness
+
+if TYPE_CHECKING:
+    from witness_engine.ibm.account import Account, Instance
+
+_ACCOUNT, _DEVICES, _PROPOSAL = "ibm/account", "ibm/devices", "ibm/proposal"
+
+
+def log_in() -> "Account | None":
+    """The visitor's account, or None and a form."""
+    if _ACCOUNT in st.session_state:
+        return st.session_state[_ACCOUNT]
+    with st.form("ibm/login", clear_on_submit=True):
+        key = st.text_input("IBM Cloud API key", type="password", autocomplete="off")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            with_key = st.form_submit_button("Connect", type="primary")
+            saved = host_ibm_account_allowed() and st.form_submit_button("Use the saved account")
+            st.caption("The key stays in the server's memory for this tab, and is never saved.")
+    if with_key or saved:
+        with friendly_errors(), st.spinner("Logging in to IBM"):
+            from witness_engine.ibm.account import Account
+
+            st.session_state[_ACCOUNT] = Account.saved() if saved else Account(key)
+            st.rerun()
+    return None
+
+
+def choose_device(account: "Account") -> tuple["Instance", str]:
+    left, middle, right = st.columns([3, 3, 1], vertical_alignment="bottom")
+    instances = {instance.crn: instance for instance in account.instances}
+    instance = instances[
+        left.selectbox("Instance", instances, format_func=lambda c: str(instances[c]))
+    ]
+    right.button("Log out", on_click=_log_out, width="stretch")
+    listed = st.session_state.setdefault(_DEVICES, {})
+    if instance.crn not in listed:
+        with st.spinner("Listing the devices"):
+            listed[instance.crn] = {device.name: device for device in account.devices(instance)}
+    devices = listed[instance.crn]
+    return instance, middle.selectbox("Device", devices, format_func=lambda n: str(devices[n]))
+
+
+def confirm_and_submit(
+    account: "Account", instance: "Instance", witness: Witness, options: SweepOptions
+) -> None:
+    from witness_engine.ibm import hardware
+
+    asked = (witness.fingerprint, instance.crn, options)
+    if st.button("Estimate the cost", type="primary"):
+        st.session_state.pop(_PROPOSAL, None)
+        with st.spinner("Reading the calibration"):
+            proposal = hardware.propose(account, witness, options, instance=instance.crn)
+        st.session_state[_PROPOSAL] = (asked, proposal)
+    shown, proposal = st.session_state.get(_PROPOSAL, (None, None))
+    if shown != asked:  # a confirmation holds only for what was on show
+        return
+    with st.container(border=True):
+        rows = (f"{label}: **{plain(text)}**" for label, text in proposal.summary().items())
+        st.markdown(" · ".join(rows))
+        for warning in proposal.warnings:
+            st.warning(plain(warning))
+        confirmed = st.button("Confirm and submit", type="primary", icon=":material/send:")
+    if confirmed:
+        del st.session_state[_PROPOSAL]  # a second click must not pay twice
+        with st.spinner("Submitting"):
+            sweep = hardware.submit(account, proposal)
+        go_to("ibm", run=sweep.id)
+
+
+def _log_out() -> None:
+    for name in (_ACCOUNT, _DEVICES, _PROPOSAL):
+        st.session_state.pop(name, None)

@@ -1,0 +1,148 @@
+"""What the address names: a job under way, a run, or a witness trained for a device."""
+
+import html
+import json
+import time
+from collections.abc import Mapping
+from typing import NoReturn
+
+import streamlit as st
+
+from dashboard import (
+    follow_witness,
+    friendly_errors,
+    in_address,
+    next_step,
+    plain,
+    put_in_address,
+    show_chart,
+    show_job,
+    show_status,
+    stored_witness,
+)
+from dashboard.ibm.account import log_in
+from witness_engine.charts.delay_sweep import sweep_chart
+from witness_engine.ibm import summary
+from witness_engine.ibm.record import DelaySweep
+from witness_engine.ibm.saved import load_sweep, sweep_to_dict
+from witness_engine.store import Store
+
+_POLL_SECONDS = 30
+# Streamlit's code blocks space their lines, which tears a drawing's wires apart.
+_DRAWING_STYLE = "font: 13px/1.15 'DejaVu Sans Mono', Menlo, Consolas, monospace; overflow-x: auto"
+_BANNERS = {"entangled": st.success, "inconclusive": st.warning, "not detected": st.info}
+
+
+def open_view(*, run: str | None = None, job: str | None = None) -> NoReturn:
+    """Show a run, a job, or with neither the setup."""
+    put_in_address("run", run)
+    put_in_address("job", job)
+    st.rerun()
+
+
+def show_outcome() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("New experiment", icon=":material/arrow_back:"):
+            open_view()
+        heading = st.empty()
+    with friendly_errors():
+        if run_id := in_address("run"):
+            sweep = load_sweep(run_id)
+            heading.markdown(f"**{plain(Store().summary(run_id).title)}**")
+            _show_sweep(sweep)
+        elif (job := show_job(in_address("job") or "")) and job.result:
+            if "run" in job.result:
+                open_view(run=job.result["run"])
+            if job.kind == "ibm_train":
+                _show_device_witness(job.result["ideal"], job.result["witness"])
+
+
+def show_drawings(drawings: Mapping[str, str]) -> None:
+    for title, drawing in drawings.items():
+        st.caption(plain(title))
+        st.html(f'<pre style="{_DRAWING_STYLE}">{html.escape(drawing)}</pre>')
+
+
+def _show_sweep(sweep: DelaySweep) -> None:
+    badge = ":orange-badge[simulated] " if sweep.simulated else ""
+    st.markdown(badge + plain(summary.describe(sweep)))
+    if sweep.witnesses["trained"].status != "proved":
+        show_status(sweep.witnesses["trained"])
+    for problem in summary.problems(sweep):
+        st.error(plain(problem), icon=":material/error:")
+    if sweep.source == "hardware":
+        _show_jobs(sweep)
+    if len(sweep.points) == 1:
+        reading = sweep.points[0].readings["trained"]
+        _BANNERS[reading.verdict](f"**{reading.verdict.capitalize()}.** {plain(reading.reason)}")
+    elif sweep.points:
+        show_chart(sweep_chart(sweep), "delay-sweep")
+    if sweep.points:
+        st.table(summary.comparison_rows(sweep), hide_index=True)
+        st.dataframe(summary.point_rows(sweep), hide_index=True)
+        st.caption(f"Errors are one standard error. {summary.MITIGATED}")
+    for note in sweep.notes:
+        st.info(plain(note))
+    if sweep.drawings:
+        with st.expander("The circuits"):
+            show_drawings(sweep.drawings)
+    downloads = {
+        "Raw counts as CSV": (lambda: summary.counts_csv(sweep), "csv", "text/csv"),
+        "The run as JSON": (lambda: json.dumps(sweep_to_dict(sweep)), "json", "application/json"),
+    }
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for label, (make, suffix, mime) in downloads.items():
+            name = f"ibm-{sweep.source}-{sweep.id}.{suffix}"
+            st.download_button(
+                label, make, name, mime, on_click="ignore", icon=":material/download:"
+            )
+        next_step("library", "Find it again in the Library")
+
+
+def _show_jobs(sweep: DelaySweep) -> None:
+    st.markdown(summary.job_states(sweep))
+    if copies := summary.duplicates(sweep):
+        st.warning(plain(copies), icon=":material/content_copy:")
+    if not sweep.missing_delays and not sweep.live_duplicates:
+        return
+    if (account := log_in()) is None:
+        st.caption("The jobs go on at IBM. Connect with the same account to fetch their counts.")
+        return
+    from witness_engine.ibm import hardware
+
+    with st.container(horizontal=True):
+        asked = st.button("Check now", icon=":material/refresh:")
+        everything = sweep.waiting and st.button("Cancel the jobs")
+        only_copies = bool(sweep.live_duplicates) and st.button("Cancel the duplicates")
+    if everything or only_copies:
+        with friendly_errors(), st.spinner("Cancelling"):
+            hardware.cancel(account, sweep.id, only_duplicates=only_copies)
+            st.rerun()
+
+    polled = f"ibm/polled/{sweep.id}"
+    if asked:
+        st.session_state.pop(polled, None)
+
+    @st.fragment(run_every=_POLL_SECONDS if sweep.waiting else None)
+    def poll() -> None:
+        if time.time() - st.session_state.get(polled, 0) > _POLL_SECONDS / 2:
+            st.session_state[polled] = time.time()
+            with friendly_errors(), st.spinner("Asking IBM"):
+                if hardware.refresh(account, sweep.id).batches != sweep.batches:
+                    st.rerun()
+
+    poll()
+
+
+def _show_device_witness(ideal_id: str, trained_id: str) -> None:
+    ideal, trained = stored_witness(ideal_id), stored_witness(trained_id)
+    st.subheader(plain(trained.name), anchor=False)
+    show_status(trained)
+    st.table(summary.device_witness_rows(ideal, trained), hide_index=True)
+    st.caption(
+        "These are the model's predictions, before readout error. Each witness has its own scale, "
+        "so compare the last two columns."
+    )
+    if st.button("Use this witness", type="primary"):
+        follow_witness(trained_id)
+        open_view()

@@ -1,0 +1,189 @@
+"""Choosing what to run, and where."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from dashboard import choose_witness, friendly_errors, plain, put_in_address
+from dashboard.ibm.account import choose_device, confirm_and_submit, log_in
+from dashboard.ibm.outcome import open_view, show_drawings
+from dashboard.ibm.upload import show_upload
+from witness_engine.ibm import tasks
+from witness_engine.ibm.options import (
+    DEFAULT_DELAYS,
+    MAX_DELAY_US,
+    MAX_SHOTS,
+    MAX_ZZ_KHZ,
+    SweepOptions,
+    check_witness,
+    parse_delays,
+    parse_indices,
+)
+from witness_engine.ibm.saved import KIND
+from witness_engine.store import Store
+from witness_engine.tabular import decode_text
+from witness_engine.witness import Witness
+
+if TYPE_CHECKING:
+    from witness_engine.ibm.devices import Device
+
+_DEFAULT = SweepOptions()
+_SIMULATED, _REAL, _UPLOAD = _SOURCES = (
+    "Simulated device",
+    "Real device",
+    "Results from elsewhere",
+)
+
+
+def show_setup() -> None:
+    left, right = st.columns([5, 2])
+    with right:
+        _choose_saved_run()
+    with left:
+        witness = choose_witness()
+    if witness is None:
+        return
+    with friendly_errors():
+        check_witness(witness)
+        source = st.radio(
+            "Source",
+            _SOURCES,
+            horizontal=True,
+            label_visibility="collapsed",
+            key="ibm/source",
+            persist_state="session",
+        )
+        {_SIMULATED: _simulated, _REAL: _real, _UPLOAD: show_upload}[source](witness)
+
+
+def _choose_saved_run() -> None:
+    labels = {
+        run.id: f"{datetime.fromtimestamp(run.created):%d %b %H:%M} · {run.title}"
+        for run in Store().runs(KIND)
+    }
+    if labels:
+        st.selectbox(
+            "Saved runs",
+            labels,
+            index=None,
+            format_func=labels.__getitem__,
+            placeholder="Reopen a run",
+            key="ibm/saved",
+            on_change=lambda: put_in_address("run", st.session_state["ibm/saved"]),
+        )
+
+
+def _simulated(witness: Witness) -> None:
+    options = _ask_options(_DEFAULT.backend)
+    if st.button("Run the simulated sweep", type="primary"):
+        open_view(job=tasks.submit_sweep(witness, options))
+
+    def device() -> "Device":
+        from witness_engine.ibm.devices import fake_device
+
+        return fake_device(options.backend)
+
+    _tools(witness, options, device)
+
+
+def _real(witness: Witness) -> None:
+    if (account := log_in()) is None:
+        return
+    instance, backend = choose_device(account)
+    options = _ask_options(backend)
+    with friendly_errors():
+        confirm_and_submit(account, instance, witness, options)
+    _tools(witness, options, lambda: account.device(backend, instance))
+
+
+def _ask_options(backend: str) -> SweepOptions:
+    columns = st.columns([3, 3, 3, 3], vertical_alignment="bottom")
+    delays = columns[0].text_input(
+        "Delays (µs)",
+        DEFAULT_DELAYS,
+        help="A list such as 0, 8, 16, or first:last:step. Decimals take a point.",
+        key="ibm/delays",
+        persist_state="session",
+    )
+    shots = columns[1].number_input(
+        "Shots a setting and delay",
+        1,
+        MAX_SHOTS,
+        _DEFAULT.shots,
+        step=1024,
+        key="ibm/shots",
+        persist_state="session",
+    )
+    zz_khz = columns[2].number_input(
+        "Model's ZZ crosstalk (kHz)",
+        0.0,
+        float(MAX_ZZ_KHZ),
+        _DEFAULT.zz_khz,
+        step=2.0,
+        format="%g",
+        help="How far a qubit's frequency shifts when its neighbour is in 1. Calibrations leave "
+        "it out. It affects simulation and training, never a real measurement.",
+        key="ibm/zz",
+        persist_state="session",
+    )
+    fidelity = columns[3].checkbox(
+        "Fidelity witness", True, key="ibm/fidelity", persist_state="session"
+    )
+    tomography = columns[3].checkbox("Tomography", key="ibm/tomography", persist_state="session")
+    with st.expander("Qubits, seed and your own circuit"):
+        left, right = st.columns(2)
+        qubits = left.text_input(
+            "Qubits, one for each party",
+            placeholder="The best connected ones",
+            key="ibm/qubits",
+            persist_state="session",
+        )
+        seed = left.number_input("Seed", 0, 2**31, 0, key="ibm/seed", persist_state="session")
+        circuit = right.file_uploader("Preparation as OpenQASM", max_upload_size=1)
+    return SweepOptions(
+        backend=backend,
+        delays_us=parse_delays(delays),
+        shots=shots,
+        seed=seed,
+        qubits=parse_indices(qubits, "qubits"),
+        circuit=decode_text(circuit.getvalue()) if circuit else None,
+        zz_khz=zz_khz,
+        fidelity=fidelity,
+        tomography=tomography,
+    )
+
+
+def _tools(witness: Witness, options: SweepOptions, device: Callable[[], "Device"]) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        delay = st.number_input(
+            "Delay to train for (µs)", 0.0, float(MAX_DELAY_US), 8.0, 1.0, "%g", width=220
+        )
+        training = st.button(
+            "Train for this device",
+            help="Trains a witness for the noisy state that the device's model predicts.",
+        )
+        drawing = st.button("Show and export the circuits")
+    if training:
+        with st.spinner("Predicting the state"):
+            from witness_engine.ibm.device_training import predict_state
+
+            prediction = predict_state(witness, delay, options, device=device())
+        open_view(job=tasks.submit_training(witness, prediction))
+    if drawing:
+        with st.spinner("Routing the preparation"):
+            from witness_engine.ibm.experiment import plan_experiment
+
+            experiment = plan_experiment(witness, device(), options)
+        for note in experiment.notes:
+            st.info(plain(note))
+        st.download_button(
+            f"All {len(experiment.slots):,} circuits as OpenQASM",
+            experiment.openqasm_zip,
+            "circuits.zip",
+            "application/zip",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        show_drawings(experiment.drawings())

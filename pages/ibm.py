@@ -1,0 +1,14 @@
+"""IBM experiment: run a witness on a simulated or real device, and watch the entanglement decay."""
+
+from dashboard import begin_page, in_address
+from dashboard.ibm.outcome import show_outcome
+from dashboard.ibm.setup import show_setup
+
+begin_page(
+    "IBM experiment",
+    "Prepare the state, let the qubits wait, and see how long the witness shows entanglement.",
+)
+if in_address("run") or in_address("job"):
+    show_outcome()
+else:
+    show_setup()

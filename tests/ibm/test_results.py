@@ -1,0 +1,260 @@
+import base64
+import io
+import json
+import zipfile
+import zlib
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from qiskit import qasm3
+from qiskit.primitives import BitArray, DataBin, PrimitiveResult, SamplerPubResult
+from qiskit_ibm_runtime import RuntimeEncoder
+
+from tests.examples import bell_witness
+from tests.ibm.loopback import newer_result, sampled_bits, tensor
+from tests.ibm.witnesses import noiseless_line
+from witness_engine import AmbiguousInputError, InputError, save_witness, state
+from witness_engine.ibm.count_files import read_circuits
+from witness_engine.ibm.experiment import plan_experiment
+from witness_engine.ibm.options import SweepOptions
+from witness_engine.ibm.results import is_ibm_result, read_ibm_result
+from witness_engine.ibm.uploads import assess_upload
+from witness_engine.linalg import PAULI_BASES, kron, outcome_probabilities
+from witness_engine.training.baselines import fidelity_witness
+
+ONE_SHOT = [{"c": np.array([[1, 0, 0]], bool)}]
+
+
+def older(circuits):
+    """Written by IBM's own encoder."""
+    results = []
+    for registers in circuits:
+        arrays = {name: BitArray.from_bool_array(b, "little") for name, b in registers.items()}
+        results.append(SamplerPubResult(DataBin(**arrays, shape=next(iter(arrays.values())).shape)))
+    return json.dumps(PrimitiveResult(results), cls=RuntimeEncoder).encode()
+
+
+def newer(circuits, passthrough=None):
+    return json.dumps(newer_result(circuits, passthrough)).encode()
+
+
+def with_array(raw):
+    document = json.loads(older(ONE_SHOT))
+    field = document["__value__"]["pub_results"][0]["__value__"]["data"]["__value__"]["fields"]["c"]
+    field["__value__"]["array"]["__value__"] = base64.b64encode(zlib.compress(raw, 1)).decode()
+    return json.dumps(document).encode()
+
+
+def measured(witness, rng, shots=4000):
+    """A boolean array for each setting, with party k in column k."""
+    chances = witness.shot_model.probabilities.clip(0)
+    drawn = [rng.choice(len(p), shots, p=p / p.sum()) for p in chances]
+    return [np.stack(np.unravel_index(d, witness.dims), axis=1).astype(bool) for d in drawn]
+
+
+@pytest.mark.parametrize("form", [older, newer])
+@given(st.integers(0, 2**32), st.integers(1, 16), st.integers(1, 30), st.integers(1, 3))
+@settings(max_examples=25)
+def test_both_forms_give_qiskits_counts(form, seed, width, shots, parameter_sets):
+    bits = np.random.default_rng(seed).random((parameter_sets, shots, width)) < 0.3
+    content = form([{"meas": bits}])
+    assert is_ibm_result(content)
+    wanted = [BitArray.from_bool_array(rows, "little").get_counts() for rows in bits]
+    assert [circuit.qiskit_counts for circuit in read_ibm_result(content)] == wanted
+
+
+@pytest.mark.parametrize("form", [older, newer])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_bit_0_is_on_the_left(form, encoding):
+    (circuit,) = read_circuits(form(ONE_SHOT).decode().encode(encoding), "result.json")
+    assert (circuit.counts, circuit.qiskit_counts) == ({"100": 1}, {"001": 1})
+
+
+@pytest.mark.parametrize("form", [older, newer])
+def test_several_registers_need_a_choice(form):
+    content = form([{"a": np.array([[1]], bool), "b": np.array([[0, 1]], bool)}])
+    with pytest.raises(AmbiguousInputError) as question:
+        read_ibm_result(content)
+    assert question.value.choices == ("a", "b", "a,b")
+    assert read_ibm_result(content, register="b,a")[0].counts == {"011": 1}
+    with pytest.raises(InputError, match="not among"):
+        read_ibm_result(content, register="c")
+
+
+def test_twirled_measurements_are_unflipped_and_pooled():
+    flips = np.array([[[1, 1]], [[0, 1]]], bool)
+    bits = np.array([1, 0], bool) ^ flips.repeat(3, axis=1)
+    twirled = {"post_processor": {"twirling": True}}
+    (circuit,) = read_ibm_result(newer([{"c": bits, "measurement_flips.c": flips}], twirled))
+    assert circuit.counts == {"10": 6}
+
+
+def saved_array(array):
+    np.save(stream := io.BytesIO(), array)
+    return stream.getvalue()
+
+
+def newer_with(**changes):
+    document = newer_result(ONE_SHOT)
+    document["data"][0]["results"]["c"] |= changes
+    return json.dumps(document).encode()
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: older(ONE_SHOT)[:-5], "not valid JSON"),
+        (lambda: with_array(bytes(50_000_000)), "unpacks to more than"),
+        (lambda: with_array(saved_array(np.array([[{}]], object))), "never loaded"),
+        (lambda: with_array(saved_array(np.zeros((9, 1), np.uint8))[:-1]), "cut off"),
+        (lambda: older(ONE_SHOT).replace(b'"c"', b'"evs"'), "Estimator"),
+        (lambda: newer_with(data=tensor(np.zeros((10**6, 3)))["data"]), "unpacks to more than"),
+        (lambda: newer_with(shape=[10**12, 3]), "limit of 20,000,000 shots"),
+        (lambda: newer_with(shape=[1, 127]), "limit of 16 bits"),
+        (lambda: newer_with(shape=[50, 3]), "damaged"),
+        (lambda: newer_with(dtype="c128"), "raw signals"),
+        (lambda: newer(ONE_SHOT).replace(b"v2.0", b"v9.0"), "reads v2.0"),
+        (lambda: newer([]), "no circuits"),
+    ],
+)
+def test_bad_results(make, message):
+    with pytest.raises(InputError, match=message):
+        read_ibm_result(make())
+
+
+@pytest.mark.parametrize("form", [older, newer])
+@given(st.data())
+def test_any_damage_is_an_input_error(form, data):
+    document = node = json.loads(form(ONE_SHOT))
+    while True:
+        key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
+        if not (isinstance(node[key], dict | list) and node[key] and data.draw(st.integers(0, 5))):
+            break
+        node = node[key]
+    node[key] = data.draw(
+        st.sampled_from([None, True, -1, 0, 1e999, 10**30, "", "c", [], {}, [[]]])
+    )
+    with suppress(InputError):
+        assert all(c.shots == 1 for c in read_ibm_result(json.dumps(document).encode()))
+
+
+def test_circuits_and_bits_are_mapped_as_stated(witness, rng):
+    arrays = measured(witness, rng)
+    plain = assess_upload(witness, read_ibm_result(older([{"c": a} for a in arrays])))
+    reading = plain.points[0].readings["trained"]
+    assert abs(reading.value - witness.expectation(witness.target.matrix)) < 4 * reading.std_error
+    assert reading.verdict == "entangled"
+
+    # In reverse order, after a stranger, with a spare bit, and with setting 0 split in two.
+    wide = [np.stack([a[:, 1], a[:, 0] | True, a[:, 0]], axis=1) for a in arrays]
+    jumbled = [wide[0][:5], *wide[:0:-1], wide[0][:1000], wide[0][1000:]]
+    order = [None, *range(len(arrays) - 1, 0, -1), 0, 0]
+    circuits = read_ibm_result(newer([{"c": a} for a in jumbled]))
+    assert assess_upload(witness, circuits, settings=order, bits=[2, 0]).points == plain.points
+    doubted = assess_upload(witness, circuits, settings=order, bits=[2, 0], readout_percent=[30])
+    assert doubted.readout_errors == ((0.3, 0.3),) * 2
+    assert doubted.points[0].readings["trained"].p_value > reading.p_value
+
+
+def test_a_table_of_pauli_settings_in_either_order(witness):
+    rows = [
+        (a + b, f"{outcome:02b}", round(1e6 * chance))
+        for a in "XYZ"
+        for b in "XYZ"
+        for outcome, chance in enumerate(
+            outcome_probabilities(witness.target.matrix, [PAULI_BASES[a], PAULI_BASES[b]])
+        )
+    ]
+    for step, bits in ((1, None), (-1, [1, 0])):
+        lines = [f"{word[::step]};{outcome[::step]};{count}" for word, outcome, count in rows]
+        table = "\n".join(["Setting;Outcome;Counts", *lines]).encode("utf-16")
+        sweep = assess_upload(witness, read_circuits(table, "t.csv"), bits=bits)
+        wanted = witness.expectation(witness.target.matrix)
+        assert sweep.points[0].readings["trained"].value == pytest.approx(wanted, abs=1e-5)
+
+
+def test_a_table_may_leave_out_only_outcomes_that_never_came():
+    table = "setting,outcome,counts\n0,00,5\n0,11,5\n1,01,5\n1,10,5\n2,00,5\n2,11,"
+    sweep = assess_upload(bell_witness(), read_circuits(f"{table}5".encode(), "t.csv"))
+    assert sweep.points[0].readings["trained"].value == pytest.approx(-0.5)
+    with pytest.raises(InputError, match="rows may be lost"):
+        read_circuits(f"{table}4".encode(), "t.csv")
+    with pytest.raises(InputError, match="raw counts"):
+        read_circuits(f"{table}4.5".encode(), "t.csv")
+
+
+@pytest.mark.parametrize(
+    ("width", "options", "message"),
+    [
+        (3, {}, "circuit 0 has 3 bits, and the witness is for 2"),
+        (1, {"bits": [0, 1]}, "circuit 0 has 1 bits"),
+        (2, {"bits": [1, 1]}, "a bit of its own"),
+        (2, {"settings": [0, 1]}, "holds 3 circuits, but 2 are listed"),
+        (2, {"settings": [0, 1, 3]}, "there is no setting 3"),
+        (2, {"settings": [0, 1, None]}, "no circuit measures its setting 2"),
+        (2, {"settings": ["XXX", "YY", "ZZ"]}, "not for 2 qubits"),
+        (2, {"settings": ["XX", "XY", "ZZ"]}, "(?i)missing|lack"),
+        (2, {"settings": [None] * 3}, "Every circuit is left out"),
+        (2, {"delays_us": [0, 1]}, "one for each of the 3"),
+        (2, {"readout_percent": [1, 2, 3]}, "readout error"),
+        (2, {"manifest": b"a,b\n1,2"}, "needs the columns"),
+    ],
+)
+def test_a_result_that_does_not_fit_the_witness(width, options, message):
+    circuits = read_ibm_result(newer([{"c": np.ones((4, width))}] * 3))
+    with pytest.raises(InputError, match=message):
+        assess_upload(bell_witness(), circuits, **options)
+
+
+def test_exported_circuits_come_back_as_a_sweep(cli, witness, rng, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    options = SweepOptions(delays_us=[0, 8])
+    archive = zipfile.ZipFile(
+        io.BytesIO(plan_experiment(witness, noiseless_line(), options).openqasm_zip())
+    )
+    archive.extract("circuits.csv")
+    circuits = [qasm3.loads(archive.read(name).decode()) for name in archive.namelist()[1:]]
+    (tmp_path / "r.json").write_bytes(newer([{"c": sampled_bits(c, 2000, rng)} for c in circuits]))
+    save_witness(witness, "w.json")
+    words = ["ibm", "import", "w.json", "r.json", "--circuits", "circuits.csv", "--json"]
+    points = cli(*words).json["points"]
+    found = [(p["delay_us"], p["verdict"], p["fidelity"]["verdict"]) for p in points]
+    assert found == [(0, "entangled", "entangled"), (8, "entangled", "entangled")]
+    save_witness(replace(witness, settings=witness.settings[::-1]), "w.json")
+    refused = cli(*words)
+    assert refused.status == 2 and "not for this one" in refused.err
+
+
+def test_ibms_own_download(shared):
+    circuits = read_ibm_result((shared / "data/ibm/fez-sampler-result.json").read_bytes())
+    assert [(c.register, c.shots) for c in circuits] == [("c", 4096)] * 4
+    third = circuits[2].qiskit_counts
+    assert [third[label] for label in ("000", "111", "001", "100")] == [2009, 1913, 42, 10]
+
+
+@pytest.mark.parametrize(
+    ("device", "fidelity", "verdict"),
+    [("manila", "0.7536", "inconclusive"), ("lagos", "0.22", "not detected")],
+)
+def test_four_qubits_on_a_good_day_and_a_bad_one(shared, device, fidelity, verdict):
+    ideal = state("2|0011> - |0101> - |0110> - |1001> - |1010> + 2|1100>")
+    table = (shared / f"data/ibm/{device}-4-qubit-counts.csv").read_bytes()
+    circuits = read_circuits(table, device)
+    assert [circuit.shots for circuit in circuits] == [4000] * 81
+
+    def shadow(word, outcome):
+        """Its mean over all Pauli settings is the linear inversion."""
+        kets = (PAULI_BASES[axis][:, int(bit)] for axis, bit in zip(word, outcome, strict=True))
+        return kron(3 * np.outer(ket, ket.conj()) - np.eye(2) for ket in kets)
+
+    inverted = (
+        sum(n * shadow(c.setting, o) for c in circuits for o, n in c.counts.items()) / 324_000
+    )
+    found = np.vdot(ideal.matrix, inverted).real
+    assert f"{found:.{len(fidelity) - 2}f}" == fidelity
+    (point,) = assess_upload(fidelity_witness(ideal), circuits, readout_percent=[0]).points
+    assert point.readings["trained"].verdict == verdict
