@@ -93,8 +93,7 @@ class Scenario:
         for numbers in rng.multinomial(total, expected_shares(self.design, self.matrix), trials):
             counts = filled(self.design, numbers)
             if self.witness is None:
-                seed = int(rng.integers(2**32))
-                yield fit_and_test(counts, seed=seed, basis_error_deg=0, drift_percent=0).analysis
+                yield fit_and_test(counts, basis_error_deg=0, drift_percent=0).analysis
             else:
                 yield analyze(self.witness, counts, basis_error_deg=0, drift_percent=0)
 

@@ -12,6 +12,7 @@ import numpy as np
 from witness_engine.analysis.allowances import Allowances, covering_readout, undoing_readout
 from witness_engine.analysis.layout import Layout, MeasuredSetting
 from witness_engine.analysis.p_value import p_value_bound
+from witness_engine.analysis.thinning import thinned
 from witness_engine.linalg import Array, Dims
 
 # Below this, undoing a qubit's readout would amplify noise more than tenfold.
@@ -59,7 +60,7 @@ class BySetting:
         kept = self.seconds.min(axis=1, keepdims=True) / self.seconds
         if (kept < 1).any():
             # Thinned Poisson counts are those of a shorter run, so the setting is multinomial.
-            counts = np.random.default_rng(0).binomial(counts.astype(np.int64), kept).astype(float)
+            counts = thinned(counts, kept)
         return p_value_bound(self.offset, self.weights, counts)
 
     def guarded(self, allowances: Allowances, slack: float) -> "BySetting":

@@ -11,6 +11,7 @@ from witness_engine.analysis.expansion import find_normaliser, pooled_rows
 from witness_engine.analysis.layout import Layout, are_whole, checked_numbers, find_layout
 from witness_engine.analysis.missing import listed
 from witness_engine.analysis.record import Analysis
+from witness_engine.analysis.thinning import thinned
 from witness_engine.analysis.verdict import analyze
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.linalg import Array
@@ -55,7 +56,7 @@ def fit_and_test(
     claim = parse_rules_out(rules_out, len(layout.dims))
     allowances = Allowances.checked(counts, layout.dims, basis_error_deg, drift_percent)
     numbers = numbers.round()
-    for_fit = np.random.default_rng(seed).binomial(numbers.astype(np.int64), 0.5).astype(float)
+    for_fit = thinned(numbers, 0.5, seed)
     for_test = numbers - for_fit
 
     monitor.report(Progress(0.05, "Fitting a witness to half of the counts"))
