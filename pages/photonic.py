@@ -8,11 +8,12 @@ from dashboard.photonic.files import show_uploader
 from dashboard.photonic.plates import show_plates
 from dashboard.photonic.workspace import bind, open_workspace
 
+linked = "run" in st.query_params  # read before the page's last address is put back
 begin_page(
     "Photonic analysis", "Set the wave plates from the sheet, then drop the lab's files here."
 )
 follow_fit()
-space = open_workspace()
+space = open_workspace(linked=linked)
 left, right = st.columns(2, gap="medium")
 with left:
     witness = None if space.fit else choose_witness()

@@ -151,7 +151,9 @@ def decode_text(content: bytes) -> str:
     return text
 
 
-def read_table(content: bytes | str, *, decimal_mark: str | None = None) -> Table:
+def read_table(
+    content: bytes | str, *, separator: str | None = None, decimal_mark: str | None = None
+) -> Table:
     """Split a file, or the text that `decode_text` gave. `decimal_mark` is `point` or `comma`."""
     text = decode_text(content) if isinstance(content, bytes) else content
     if text.count("\n") > MAX_LINES:
@@ -162,7 +164,7 @@ def read_table(content: bytes | str, *, decimal_mark: str | None = None) -> Tabl
     if declared := re.fullmatch(r'"?sep=([^"])"?', lines[0].strip(" "), re.IGNORECASE):
         table = Table(["", *lines[1:]], declared[1])
     else:
-        table = Table(lines, _find_separator(lines))
+        table = Table(lines, separator or _find_separator(lines))
     if decimal_mark is None:
         return replace(table, decimal_mark=_find_decimal_mark(table))
     if decimal_mark not in DECIMAL_MARKS:
@@ -177,7 +179,7 @@ def _find_separator(lines: list[str]) -> str | None:
         _QUOTED.sub("0", line[:10_000])
         for line in filled[:: -max(1, len(filled) // _SAMPLED_LINES)]
         if re.search(r"\d", line) and not _COMMENT.match(line)
-    ]
+    ] or filled[:1]
 
     def divides(separator: str, line: str) -> bool:
         if separator == "\t":  # after a comma or a semicolon, a tab is only padding

@@ -1,6 +1,6 @@
 """The uploads: taking them in, saying what is wrong with each, and mapping curves to projectors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import streamlit as st
@@ -34,6 +34,8 @@ def show_uploader(space: Workspace) -> None:
         help=f"Text, Excel, NumPy, PicoQuant or Becker & Hickl. A run holds up to {MAX_FILES:,} "
         f"files and {MAX_TOTAL_BYTES >> 20} MB, unpacked. A file replaces one of the same name.",
     )
+    if files := space.inputs.files:
+        st.caption(f"Files in this run: {len(files)}. They are listed under Files and projectors.")
 
 
 def sort_readings(space: Workspace) -> tuple[Inputs, list[Reading], list[AmbiguousInputError]]:
@@ -128,19 +130,22 @@ def _show_problems(space: Workspace, bad: dict[LabFile, InputError]) -> None:
 def _take_uploads(space: Workspace, key: str) -> None:
     space.refused = []
     held = {file.name: file for file in space.inputs.files}
-    added: list[LabFile] = []
+    try:
+        added = {file.name: file for file in within_limits(_unpacked(space, key))}
+        space.change(files=tuple(within_limits(file for _, file in sorted((held | added).items()))))
+        if replaced := len(held.keys() & added.keys()):
+            st.toast(f"{replaced} of the files replaced earlier ones of the same name.")
+    except InputError as error:
+        space.refused.append(f"{error} None of this upload was added.")
+    _renew("upload")
+
+
+def _unpacked(space: Workspace, key: str) -> Iterator[LabFile]:
     for upload in st.session_state[key] or ():
         try:
-            more = within_limits([*added, *unpack(LabFile(upload.name, upload.getvalue()))])
-            files = within_limits((held | {file.name: file for file in more}).values())
+            yield from unpack(LabFile(upload.name, upload.getvalue()))
         except InputError as error:
             space.refused.append(str(error))
-            continue
-        added = more
-        space.change(files=tuple(files))
-    if replaced := sum(file.name in held for file in added):
-        st.toast(f"{replaced} of the files replaced earlier ones of the same name.")
-    _renew("upload")
 
 
 def _take_edits(space: Workspace, key: str, names: list[str]) -> None:

@@ -65,18 +65,27 @@ class Workspace:
         if witness is None:
             return None
         result = analyze_run(inputs, witness, experiment)
-        redo = saved if saved and self.is_draft and saved.inputs.files == inputs.files else None
+        same = saved and (saved.inputs.files, saved.witness_id) == (
+            inputs.files,
+            witness.fingerprint,
+        )
+        redo = saved.id if saved and same and self.is_draft else None
         self.saved, self._result = None, result
         with friendly_errors():  # a full disk must not hide the verdict
-            self.saved, self.is_draft = open_run(save_run(result, run_id=redo and redo.id)), True
+            self.saved, self.is_draft = open_run(save_run(result, run_id=redo)), True
         return result
 
 
-def open_workspace() -> Workspace:
-    """The visitor's workspace, or the run that the address names if that is another one."""
+def open_workspace(*, linked: bool) -> Workspace:
+    """The visitor's workspace, or the run that the address names.
+
+    A link to the open run brings back its witness. Merely returning to the page keeps the witness
+    that was chosen meanwhile.
+    """
     space: Workspace = st.session_state.setdefault(_KEY, Workspace())
+    arriving = "photonic/fit" not in st.session_state  # Streamlit drops the keys of unseen widgets
     run_id = in_address("run")
-    if run_id and run_id != (space.saved and space.saved.id):
+    if run_id and ((linked and arriving) or run_id != (space.saved and space.saved.id)):
         with friendly_errors():
             space = load_run(run_id)
     return space

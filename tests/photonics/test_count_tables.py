@@ -80,6 +80,8 @@ def test_an_unclear_counts_column_is_asked_for():
 def test_unequal_recording_times_are_never_ignored():
     text = "label,counts,integration time (ms)\nHH,5,500\nHV,7,2000"
     assert [tally.seconds for tally in read(text).tallies] == [0.5, 2]
+    in_cells = "label,counts,duration\nHH,5,500 ms\nHV,7,2 s"
+    assert [tally.seconds for tally in read(in_cells).tallies] == [0.5, 2]
     unclear = text.replace("integration ", "")
     with pytest.raises(AmbiguousInputError) as caught:
         read(unclear)
@@ -113,6 +115,9 @@ BAD = {
     "line 3 is negative": CLEAN.replace("324", "-324"),
     "HV is doubled: lines 3 and 6": CLEAN + "hv,4",
     "Line 2: 'HX' is not a projector": CLEAN.replace("HH", "HX"),
+    "Line 2: 'first one' is not": CLEAN.replace("HH", "first one"),
+    "'5 cts' for a number": "label,d1,coincidences\nHH,900,5 cts\nHV,800,7 cts",
+    "'long' for a recording time": "label,counts,seconds\nHH,5,long\nHV,7,short",
     "Line 4: The projector is missing": CLEAN.replace("DA", ""),
     "Line 5 lacks a number": CLEAN[:-2],
     "Line 2 has 'n/a'": CLEAN.replace("34749", "n/a"),

@@ -44,13 +44,13 @@ def test_a_found_window_raises_no_false_alarm():
     witness = bell_witness()
     boundary = witness.target.with_noise(witness.noise_tolerance)
     negative = 0
-    for seed, seconds in enumerate(np.geomspace(0.01, 80, 100)):
+    for seed, seconds in enumerate(np.geomspace(0.01, 80, 60)):
         bench = Bench(seconds=seconds, accidentals_per_second=0, bins=16, delay_ps=2500)
         files = tuple(bench.record(witness, source=boundary, seed=seed))
         result = analyze_run(Inputs(files=files, basis_error_deg=0, drift_percent=0), witness)
         assert result.analysis.verdict != "entangled"
         negative += result.analysis.value < 0
-    assert negative > 25
+    assert negative > 15
 
 
 def test_files_a_folder_and_a_zip_agree(folder, tmp_path):

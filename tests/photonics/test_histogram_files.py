@@ -44,6 +44,13 @@ LAYOUTS = {
     "micro": ("delay/µs\tcounts\n" + lines("{:.5f}\t{}", 1e6)).encode("cp1252"),
     "stated unit": "# Unit Time Diff: s\n# Time Diff ; Count\n" + lines(" {:E} ;  {:E}", 1e12),
     "row of units": "time,counts\nns,-\n" + lines("{},{}", 1e3),
+    "no units": CLEAN.replace("counts\n", "counts\n-,-\n"),
+    "text cells": workbook(
+        data=[
+            ["t/ns", "N"],
+            *(row.split() for row in lines("{} {}", 1e3).replace(".", ",").splitlines()),
+        ]
+    ),
     "spaces": "Time (ps)  Counts\n---- ----\n" + lines("{:8.1f} {:6}"),
     "loose headings": "Time differences (ps) Counts per bin\n" + lines("{:g} {}"),
     "reversed": "counts,time_ps\n" + lines("{1},{0}"),

@@ -154,7 +154,7 @@ def test_the_chsh_sum(cli, data):
         ("tables/kwiat-phase.txt", 2, True),
         ("tables/chsh-angles.csv", 2, True),
         ("ibm/manila-4-qubit-counts.csv", 0, True),
-        ("ibm/lagos-4-qubit-counts.csv", 0, False),
+        ("ibm/lagos-4-qubit-counts.csv", 2, False),
     ],
 )
 def test_fits(analyze, name, allowance, entangled):

@@ -12,6 +12,7 @@ from witness_engine.photonics.sweep import WindowSweep
 MAX_CURVES = len(PALETTE) - 1
 
 _MAX_POINTS = 400
+_HEIGHT = HEIGHT + 100  # a legend and two axes take their share of it
 _ZOOM = 6  # window widths
 _SUM = "sum of all"
 _DASHES = [[1, 0], [6, 3], [2, 2], [8, 3, 2, 3], [12, 4], [1, 4], [4, 4]]
@@ -60,7 +61,7 @@ def histogram_chart(
                 "counts per bin:Q",
                 title=f"Counts per bin{averaged}",
                 scale=y,
-                axis=alt.Axis(values=ticks, format="~s"),
+                axis=alt.Axis(values=ticks, format=",.0f"),
             ),
             alt.Color("curve:N", title=None, scale=alt.Scale(domain=names)),
             alt.StrokeDash("curve:N", title=None, scale=alt.Scale(domain=names, range=_DASHES)),
@@ -77,13 +78,17 @@ def histogram_chart(
         .mark_rule(color=GREY, strokeDash=[6, 4], strokeWidth=2)
         .encode(alt.Y("background per bin:Q", scale=y))
     )
-    return alt.layer(band, lines, floor).properties(height=HEIGHT)
+    return alt.layer(band, lines, floor).properties(height=_HEIGHT)
 
 
 def sweep_chart(sweep: WindowSweep) -> alt.LayerChart:
     """The value against the noise fraction, with the fitted line and both tolerances."""
     tolerances = {"predicted": sweep.predicted_tolerance, "measured": sweep.measured_tolerance}
-    marks = [{"tolerance": k, "noise fraction": v} for k, v in tolerances.items() if v is not None]
+    marks = [
+        {"tolerance": f"{k} tolerance", "noise fraction": v}
+        for k, v in tolerances.items()
+        if v is not None
+    ]
     end = min(1.0, 0.05 + max(sweep.noise_fractions.max(), *(v or 0 for v in tolerances.values())))
     x = alt.X("noise fraction:Q", title="Noise fraction", scale=alt.Scale(domain=[0, end]))
     columns = (sweep.widths_ps, sweep.noise_fractions, sweep.values, sweep.std_errors)
@@ -93,7 +98,7 @@ def sweep_chart(sweep: WindowSweep) -> alt.LayerChart:
     ]
     points = alt.Chart({"values": rows}).encode(x, alt.Y("value:Q", title="Witness value ⟨W⟩"))
     ends = [{"noise fraction": p, "fit": sweep.intercept + sweep.slope * p} for p in (0, end)]
-    scale = {"domain": list(tolerances)}
+    scale = {"domain": [f"{name} tolerance" for name in tolerances]}
     return alt.layer(
         alt.Chart().mark_rule(color=GREY).encode(y=alt.datum(0)),
         alt.Chart({"values": ends}).mark_line(color=GREY, strokeWidth=2).encode(x, y="fit:Q"),
@@ -107,11 +112,7 @@ def sweep_chart(sweep: WindowSweep) -> alt.LayerChart:
         .mark_rule(strokeWidth=3)
         .encode(
             x,
-            alt.Color(
-                "tolerance:N", title="Tolerance", scale=alt.Scale(**scale, range=[ORANGE, GREEN])
-            ),
-            alt.StrokeDash(
-                "tolerance:N", title="Tolerance", scale=alt.Scale(**scale, range=_DASHES[:2])
-            ),
+            alt.Color("tolerance:N", title=None, scale=alt.Scale(**scale, range=[ORANGE, GREEN])),
+            alt.StrokeDash("tolerance:N", title=None, scale=alt.Scale(**scale, range=_DASHES[:2])),
         ),
-    ).properties(height=HEIGHT)
+    ).properties(height=_HEIGHT)

@@ -26,7 +26,10 @@ _BY_SETTING = re.compile(
 
 def polarisation_letters(text: str) -> str | None:
     """`HV` for `hv`, `h,v`, `H-V` or `|HV⟩`, and `DA` for `PM` or `+-`. None for other text."""
-    letters = re.sub(r"[\s,;_|/<>⟩⟨()'\"]", "", text.upper())
+    parts = re.findall(r"[^\s,;_|/<>⟩⟨()'\"]+", text.upper())
+    letters = "".join(parts)
+    if 1 < len(parts) < len(letters):  # `all_DA` is two words
+        return None
     if re.fullmatch(r"[A-Z](-[A-Z])+", letters):
         letters = letters.replace("-", "")
     letters = letters.translate(_SYNONYMS)

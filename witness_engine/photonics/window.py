@@ -137,10 +137,9 @@ def _boxcar(values: Array, width: int) -> Array:
 def _strongest(excess: Array, background: float) -> tuple[float, int]:
     """The standard errors of the clearest bump, and the width at which it is clearest."""
     widths = [2**power - 1 for power in range(1, max(len(excess) // 3, 2).bit_length())]
-    return max(
-        (float(_boxcar(excess, width).max() * width / math.sqrt(background * width + 1)), width)
-        for width in widths
-    )
+    sums = {width: float(_boxcar(excess, width).max()) * width for width in widths}
+    sigmas = max(total / math.sqrt(background * width + 1) for width, total in sums.items())
+    return sigmas, max(sums, key=lambda width: sums[width] / math.sqrt(width + 1))
 
 
 def _is_loud(counts: Array, level: float) -> Array:

@@ -40,7 +40,7 @@ def find_body(table: Table, first: int = 1, last: int | None = None) -> Body:
     if numbers is None or numbers.shape[1] != len(columns):
         rows = (row for row in table.rows(start.line, end.line) if not row.is_comment)
         filled = (row for row in rows if any(cell_at(row, column) for column in columns))
-        numbers = np.array([[number_at(table, row, c) for c in columns] for row in filled])
+        numbers = np.array([_numbers_in(table, row, columns) for row in filled])
     return Body(numbers, _headings(table, above, columns, len(end.cells)), start.line)
 
 
@@ -64,6 +64,14 @@ def split_headings(line: str, width: int) -> list[str] | None:
         if len(cells) == width:
             return cells
     return None
+
+
+def _numbers_in(table: Table, row: Row, columns: list[int]) -> list[float]:
+    if re.fullmatch(r"\d{3}", cell_at(row, columns[-1] + 1)) and table.separator in (",", None):
+        raise InputError(
+            f"Line {row.line} has more numbers than the others. Is a thousand written 1,000?"
+        )
+    return [number_at(table, row, column) for column in columns]
 
 
 def _numeric_columns(table: Table, from_the_end: Iterator[Row]) -> list[int]:
@@ -107,8 +115,9 @@ def _is_damaged(table: Table, row: Row, columns: list[int]) -> bool:
         return False
     others = [cell for cell in cells if table.number(cell) is None]
     if len(others) == len(cells):
-        return all(map(_LOST_VALUE.fullmatch, others))
-    return all(_LOST_VALUE.fullmatch(cell) or re.search(r"\d", cell) for cell in others)
+        return all(map(_LOST_VALUE.fullmatch, others)) and not is_row_of_units(cells)
+    lost = all(_LOST_VALUE.fullmatch(cell) or re.search(r"\d", cell) for cell in others)
+    return lost or cells[0] not in others
 
 
 def _headings(table: Table, above: Sequence[Row], columns: list[int], width: int) -> list[str]:

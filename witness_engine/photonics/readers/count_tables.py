@@ -70,17 +70,21 @@ def _upright(table: Table, top: Sequence[Row]) -> tuple[Table, Sequence[Row]]:
 
 def _numeric_columns(layout: Layout) -> dict[str, int]:
     """By name, the columns that hold numbers, other than the labels and a running index."""
-    found = {}
+    found, indices = {}, {}
     for column, name in enumerate(head.distinct(layout.headings)):
         numbers = [layout.table.number(cell_at(row, column)) for row in layout.rows[:50]]
-        counts_up = len(numbers) > 4 and numbers[1:] == [
-            (numbers[0] or 0) + step for step in range(1, len(numbers))
-        ]
-        if counts_up and head.is_index(layout.headings[column]):
+        # A column that matters is refused line by line if it is unreadable, never passed over.
+        filled = any(cell_at(row, column) for row in layout.rows[:50])
+        matters = head.is_coincidences(name) or (_is_duration(name) and filled)
+        mostly_text = 2 * numbers.count(None) > len(numbers)
+        if column in layout.label_columns or (mostly_text and not matters):
             continue
-        if column not in layout.label_columns and 2 * numbers.count(None) <= len(numbers):
-            found[name] = column
-    return found
+        # pandas writes its index with no heading: 0, 1, 2, … or, after a concat, all 0.
+        steps = set(np.diff(np.array(numbers, float)))
+        is_index = head.is_index(layout.headings[column]) and numbers[0] in (0, 1)
+        is_index &= steps == {1} or (steps == {0} and any(layout.headings) and column == 0)
+        (indices if is_index else found)[name] = column
+    return found or indices
 
 
 def _is_duration(heading: str) -> bool:
@@ -106,13 +110,21 @@ def _durations(layout: Layout, numeric: dict[str, int], wanted: str | None) -> l
             )
     if not names:
         return unknown
-    unit = PICOSECONDS[head.time_unit(names[0]) or "s"] / PICOSECONDS["s"]
-    unit *= 60 if {"min", "minutes"} & set(head.words(names[0])) else 1
-    seconds = [number_at(layout.table, row, numeric[names[0]]) * unit for row in layout.rows]
-    for row, duration in zip(layout.rows, seconds, strict=True):
-        if not 1 / MAX_NUMBER <= duration <= MAX_NUMBER:
-            raise InputError(f"Line {row.line} has a recording time of {duration:g} s.")
-    return [*seconds]
+    return [_seconds(layout.table, row, numeric[names[0]], names[0]) for row in layout.rows]
+
+
+def _seconds(table: Table, row: Row, column: int, heading: str) -> float:
+    """The unit stands in the cell, as in `30 s`, or else in the heading."""
+    cell = cell_at(row, column)
+    digits = re.sub(r"\s*[uµm]?s$", "", cell)
+    unit = head.time_unit(cell[len(digits) :]) or head.time_unit(heading) or "s"
+    minutes = digits == cell and {"min", "minutes"} & set(head.words(heading))
+    seconds = (table.number(digits) or 0) * (
+        60 if minutes else PICOSECONDS[unit] / PICOSECONDS["s"]
+    )
+    if not 1 / MAX_NUMBER <= seconds <= MAX_NUMBER:
+        raise InputError(f"Line {row.line} has {quoted(cell)} for a recording time.")
+    return seconds
 
 
 def _grouped(tallies: list[Tally], recorded: str | None) -> tuple[list[Tally], list[str]]:

@@ -10,7 +10,7 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.photonics.readers.text import read_grid
 from witness_engine.photonics.readers.values import NoDataError
 from witness_engine.photonics.records import Reading, ReadOptions, naming
-from witness_engine.tabular import MAX_LINES, Table
+from witness_engine.tabular import MAX_LINES, read_table
 
 MAX_CELLS = 2 * MAX_LINES
 
@@ -19,7 +19,10 @@ def read_workbook(content: bytes, options: ReadOptions) -> Reading:
     readings = {}
     for title, lines in _sheets(content).items():
         with naming(f"Sheet {quoted(title)}"), suppress(NoDataError):
-            readings[title] = read_grid(Table(lines, "\t"), options)
+            if (text := "\n".join(lines)).strip():
+                mark = options.decimal_mark
+                table = read_table(text.encode(), separator="\t", decimal_mark=mark)
+                readings[title] = read_grid(table, options)
     if not readings:
         raise InputError("No sheet holds a histogram or a table of counts.")
     return Reading(
@@ -60,4 +63,6 @@ def _sheets(content: bytes) -> dict[str, list[str]]:
 def _cell_text(value: object) -> str:
     if isinstance(value, str):
         return re.sub(r'[\s"]', " ", value)
+    if isinstance(value, float) and not value.is_integer():
+        return f"{value:.16e}"  # in this form the point cannot pass for a thousands mark
     return "" if value is None else str(value)

@@ -51,6 +51,10 @@ def is_rate(heading: str) -> bool:
     )
 
 
+def is_coincidences(heading: str) -> bool:
+    return bool(re.search(r"(?i)co[iï]nc|koinz|^cc$", heading))
+
+
 def find_column(headings: Sequence[str], wanted: str) -> int:
     """The column that the user named, in any letter case and spacing."""
     exact = [index for index, heading in enumerate(headings) if heading == wanted]
@@ -69,7 +73,7 @@ def counts_column(headings: Sequence[str], wanted: str | None) -> int:
     raw = [index for index, heading in enumerate(headings) if not _NOT_RAW & set(words(heading))]
     if len(raw) == len(headings) == 1:
         return 0
-    coincidences = [i for i in raw if re.search(r"(?i)co[iï]nc|koinz|^cc$", headings[i])]
+    coincidences = [i for i in raw if is_coincidences(headings[i])]
     counts = [i for i in raw if words(headings[i])[:1] in (["counts"], ["count"])]
     if len(found := coincidences or counts) == 1:
         return found[0]

@@ -62,7 +62,7 @@ def read_phu(content: bytes, options: ReadOptions) -> Reading:
         seconds = [duration / 1000 if duration > 0 else None for duration in milliseconds]
         if not len(counts) == len(widths_ps) == len(seconds):
             raise ValueError("the tags disagree on the number of curves")
-    except (ptufile.PqFileError, KeyError, ValueError, TypeError, OverflowError):
+    except Exception:  # on a damaged header, ptufile raises more than its own error
         raise InputError("The PicoQuant file is cut off or damaged.") from None
     return _reading(counts, widths_ps, seconds, options)
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -201,7 +201,7 @@ def _data_rows(table: Table, first: int, columns: list[int]) -> list[Row]:
     """The rows from this line on, without units, remarks and a closing sum."""
 
     def is_data(row: Row) -> bool:
-        if row.is_comment or any(cell.lower() in ("total", "sum") for cell in _cells(row, columns)):
+        if row.is_comment or any(cell.lower() in ("total", "sum") for cell in row.cells):
             return False
         labelled = any(label_of(c) or re.fullmatch("[XYZ]+", c) for c in _cells(row, columns))
         return labelled or _has_number(table, row)
@@ -242,10 +242,8 @@ def _has_number(table: Table, row: Row) -> bool:
 
 
 def _looks_alike(table: Table, row: Row, data: Row) -> bool:
-    """Whether a row has numbers just where a row of data has, and short text elsewhere."""
-
-    def shape(cells: Sequence[str]) -> list[tuple[bool, bool]]:
-        return [(table.number(c) is None, table.number(c) is None and len(c) > 2) for c in cells]
-
-    labelled = any(map(label_of, row.cells)) and len(row.cells) <= len(data.cells) < 4
-    return not row.is_comment and (labelled or shape(row.cells) == shape(data.cells))
+    """Whether a row has its numbers where a row of data has, or has a label there."""
+    pairs = list(zip_longest(row.cells, data.cells, fillvalue=""))
+    same = all((table.number(a) is None) == (table.number(b) is None) for a, b in pairs)
+    labelled = any(label_of(a) and label_of(b) and a.isupper() for a, b in pairs)
+    return not row.is_comment and (same or labelled)

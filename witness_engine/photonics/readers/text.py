@@ -62,12 +62,13 @@ def _becker_hickl(table: Table, options: ReadOptions) -> tuple[Curve, ...]:
 
 def _holds_times(table: Table, row: Row) -> bool:
     """Whether this is a long row of evenly spaced numbers, perhaps after a heading."""
-    if row.is_comment or len(row.cells) < _MIN_BINS_IN_A_ROW:
+    if row.is_comment or len(table.lines) > 2 * len(row.cells) + _TOP_ROWS:
         return False
-    if len(table.lines) > 2 * len(row.cells) + _TOP_ROWS:
-        return False
-    last = [table.number(cell) for cell in row.cells[1 - _MIN_BINS_IN_A_ROW :]]
-    return None not in last and is_evenly_spaced(np.array(last))
+    _, cells = _split_row(table, row)
+    ends = (cells[:_MIN_BINS_IN_A_ROW], cells[-_MIN_BINS_IN_A_ROW:])
+    return len(cells) >= _MIN_BINS_IN_A_ROW and all(
+        is_evenly_spaced(np.array([table.number(cell) for cell in end], float)) for end in ends
+    )
 
 
 def _curves_in_rows(table: Table, times: Row, options: ReadOptions) -> tuple[Curve, ...]:
@@ -97,6 +98,9 @@ def _split_row(table: Table, row: Row) -> tuple[str, Sequence[str]]:
 
 
 def _row_numbers(table: Table, line: int, cells: Sequence[str]) -> Array:
+    quick = replace(table, lines=list(cells), separator="\t").plain_numbers(1, len(cells))
+    if quick is not None and quick.size == len(cells):
+        return quick.ravel()
     numbers = [table.number(cell) for cell in cells]
     if None in numbers:
         raise InputError(f"Line {line} has {quoted(cells[numbers.index(None)])} for a number.")
