@@ -21,8 +21,8 @@ _FAMILIES = {
 }
 _BELL = {"phi+": "Φ+", "phi-": "Φ−", "psi+": "Ψ+", "psi-": "Ψ−"}
 
-_typed = st.cache_resource(state_from_text, max_entries=16, show_spinner="Reading the state")
-_uploaded = st.cache_resource(state_from_bytes, max_entries=16, show_spinner="Reading the file")
+_typed = st.cache_resource(max_entries=16, show_spinner="Reading the state")(state_from_text)
+_uploaded = st.cache_resource(max_entries=16, show_spinner="Reading the file")(state_from_bytes)
 
 
 def kept(name: str) -> dict[str, Any]:

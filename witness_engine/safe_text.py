@@ -68,7 +68,7 @@ def _inert(cell: object) -> object:
 
 
 def _printable_in_latex(character: str) -> bool:
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if accents:
         return letter.isascii() and character <= "ž" and "\N{COMBINING OGONEK}" not in accents
     return (character.isascii() and character.isprintable()) or character in "ßæÆøØłŁœŒ"

@@ -80,7 +80,7 @@ def test_the_latex_tables_are_enough_to_rebuild_the_operator(rng):
         for m, weight in enumerate(re.findall(r"\$(.*?)\$", weights)):
             ket = np.kron(kets[m, 0, int(first)], kets[m, 1, int(second)])
             total += float(weight) * np.outer(ket, ket.conj())
-    np.testing.assert_allclose(total, witness.operator, atol=3e-5)
+    np.testing.assert_allclose(total, witness.operator, atol=2e-4)
 
 
 def test_latex_names_a_pauli_basis_only_in_its_own_order():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qiskit import qasm2, qasm3
+from qiskit import qasm2, qasm3, transpile
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Statevector
 
@@ -56,6 +56,8 @@ def test_what_qiskit_writes_reads_back(dumps, seed):
 def test_modifiers_agree_with_qiskit(gates):
     program = THREE + "U(1, 2, 3) q[0]; U(2, 1, 0.5) q[1]; U(0.7, 3, 1) q[2];" + gates
     assert_is_vector(state(program), Statevector(qasm3.loads(program)).data.reshape(2, 2, 2).T)
+    native = transpile(load_circuit(program), basis_gates=["cz", "rz", "sx"], optimization_level=0)
+    assert_is_vector(state(program), Statevector(native).data.reshape(2, 2, 2).T)
 
 
 def test_parameters_are_bound_in_the_order_written():

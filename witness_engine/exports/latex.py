@@ -10,7 +10,7 @@ from witness_engine.linalg import PAULI_BASES, Array, dagger
 from witness_engine.safe_text import latex
 from witness_engine.witness import Witness
 
-_DIGITS = 6
+_DIGITS = 5
 _MAX_PAULI_TERMS = 64
 _TERMS_IN_A_LINE = 3
 _SETTINGS_IN_A_TABLE = 4
@@ -100,15 +100,15 @@ def _ket(vector: Array) -> str:
     terms = []
     for level, value in enumerate((vector * abs(first) / first).round(_DIGITS) + 0):
         if value.imag:
-            terms.append(f"+ ({value.real:.6f}{value.imag:+.6f}i)|{level}\\rangle")
+            terms.append(f"+ ({value.real:.5f}{value.imag:+.5f}i)|{level}\\rangle")
         elif value.real:
-            terms.append(f"{'-' if value.real < 0 else '+'} {abs(value):.6f}|{level}\\rangle")
+            terms.append(f"{'-' if value.real < 0 else '+'} {abs(value):.5f}|{level}\\rangle")
     return " ".join(terms).removeprefix("+ ")
 
 
 def _weight_tables(witness: Witness) -> list[str]:
     weights = witness.shot_model.weights
-    weights = np.where(np.abs(weights) > 1e-12 * np.abs(weights).max(), weights, 0)
+    weights = np.where(np.abs(weights) > 10**-_DIGITS * np.abs(weights).max(), weights, 0)
     return [
         _table(
             "The weight $w_{m,k}$ of each outcome.",

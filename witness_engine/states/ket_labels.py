@@ -10,15 +10,16 @@ from witness_engine.states.record import MAX_DIMENSION
 # A ket in the making: the amplitude of each tuple of levels. A plain number has the key ().
 Amplitudes = dict[tuple[int, ...], complex]
 
-_NAMED = {
-    name: {(level,): complex(PAULI_BASES[axis][level, outcome]) for level in levels}
-    for axis, levels, outcomes in [
-        ("X", (0, 1), (("D", "+"), ("A", "-"))),
-        ("Y", (0, 1), (("R", "+I"), ("L", "-I"))),
-    ]
+_NAMED: dict[str, Amplitudes] = {
+    name: {(level,): complex(x) for level, x in enumerate(PAULI_BASES[axis][:, outcome]) if x}
+    for axis, outcomes in {
+        "X": (("D", "+"), ("A", "-")),
+        "Y": (("R", "+I"), ("L", "-I")),
+        "Z": (("H", "↑"), ("V", "↓")),
+    }.items()
     for outcome, names in enumerate(outcomes)
     for name in names
-} | {name: {(level,): 1 + 0j} for level, names in enumerate(["H↑", "V↓"]) for name in names}
+}
 _HALF = math.sqrt(0.5)
 _BELL: dict[str, Amplitudes] = {
     f"{name}{sign}": {(0, first): _HALF, (1, 1 - first): _HALF if sign == "+" else -_HALF}

@@ -167,7 +167,8 @@ class _Program:
         self.width += int(count)
 
     def _define(self, name: str, parameters: str, operands: str) -> None:
-        qubits, body = syntax.split_list(operands), []
+        qubits = syntax.split_list(operands)
+        body: list[Use] = []
         for statement in self.statements:
             if (statement.text, statement.end) == ("", "}"):
                 self.gates[name] = Definition(syntax.split_list(parameters), qubits, tuple(body))

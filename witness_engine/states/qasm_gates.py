@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate, library
+from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, library
 from qiskit.quantum_info import Operator
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.states.qasm_syntax import Call
 from witness_engine.states.record import MAX_PARTIES
 
-Step = tuple[Gate, tuple[int, ...]]
+Step = tuple[Gate | AnnotatedOperation, tuple[int, ...]]
 
 MAX_NESTING = 50
 MAX_MODIFIERS = 10
@@ -102,7 +102,7 @@ def _modified(
         on = 2**count - 1 if kind == "ctrl" else 0
         # Annotating puts off the synthesis, which a simulation never needs.
         return [
-            (gate.control(count, ctrl_state=on, annotated=True), (*qubits[:count], *targets))
+            (AnnotatedOperation(gate, ControlModifier(count, on)), (*qubits[:count], *targets))
             for gate, targets in _modified(use, first + 1, qubits[count:], values)
         ]
     steps = _modified(use, first + 1, qubits, values)
