@@ -172,15 +172,16 @@ def _tools(witness: Witness, options: SweepOptions, device: Callable[[], "Device
             prediction = predict_state(witness, delay, options, device=device())
         open_view(job=tasks.submit_training(witness, prediction))
     if drawing:
-        with st.spinner("Routing the preparation"):
+        with st.spinner("Building the circuits"):
             from witness_engine.ibm.experiment import plan_experiment
 
             experiment = plan_experiment(witness, device(), options)
+            archive = experiment.openqasm_zip()  # made later, the browser's request could time out
         for note in experiment.notes:
             st.info(plain(note))
         st.download_button(
             f"All {len(experiment.slots):,} circuits as OpenQASM",
-            experiment.openqasm_zip,
+            archive,
             "circuits.zip",
             "application/zip",
             on_click="ignore",
