@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 from witness_engine.errors import InputError, NoWitnessError
 from witness_engine.progress import SILENT, Monitor, Progress
@@ -121,7 +122,7 @@ def sweep(
             with ThreadPoolExecutor(len(requests)) as threads:
                 list(threads.map(find, requests))
         counts = sorted(found)
-        for fewer, count in zip(counts, counts[1:], strict=False):
+        for fewer, count in pairwise(counts):
             smaller, witness = found[fewer], found[count]
             if method == "certified" and smaller and _falls_short(witness, smaller):
                 found[count] = _built_on(smaller, requests[count], workers, store, watching(count))

@@ -12,8 +12,8 @@ from witness_engine.errors import InputError, WitnessError, quoted
 
 Result = TypeVar("Result")
 
-# Below this cost of a step, in milliseconds, the search ends before more processes could help.
-_WORTH_PROCESSES = 1.0
+# Work of fewer seconds than this ends before more processes could help.
+_WORTH_PROCESSES = 1.5
 _MOST_PROCESSES = 8
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
@@ -41,9 +41,9 @@ class Workers:
     def remote(self) -> bool:
         return self._scheduler is not None
 
-    def expect(self, step_cost: float) -> None:
-        """Start local processes, if work of this cost will repay them."""
-        if self._executor is not None or step_cost < _WORTH_PROCESSES:
+    def expect(self, seconds: float) -> None:
+        """Start local processes, if work of about this length will repay them."""
+        if self._executor is not None or seconds < _WORTH_PROCESSES:
             return
         # Unlike multiprocessing, loky neither forks nor runs the user's script again.
         import loky

@@ -49,11 +49,12 @@ def _run(problem: Problem, batch: Batch, stage: Stage, price: float, deadline: f
     if stage.fresh:
         batch = replace(batch, multipliers=np.zeros_like(batch.multipliers))
     stiffness = stage.stiffness / len(problem.partitions)
-    objective = Objective(problem, batch, stiffness=stiffness, price=price, turning=stage.turning)
+    turning = problem.turning and stage.turning
+    objective = Objective(problem, batch, stiffness=stiffness, price=price, turning=turning)
     optimiser = Lbfgs(objective.start(), memory=stage.memory, first_step=0.1 / stiffness)
     for _ in range(stage.passes):
         if time.time() >= deadline:
             break
-        optimiser.minimise(objective, stage.steps)
-        batch = objective.move_to(optimiser.points)
+        values = optimiser.minimise(objective, stage.steps)
+        batch = objective.move_to(optimiser.points, values)
     return batch

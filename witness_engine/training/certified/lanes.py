@@ -7,24 +7,37 @@ from itertools import islice
 
 import numpy as np
 
-from witness_engine.linalg import complex_normal, dagger, outcome_probabilities
+from witness_engine.linalg import Array, complex_normal, dagger, outcome_probabilities
 from witness_engine.training.certified import starts
-from witness_engine.training.certified.frames import lab_frame, natural_frame, seen_in
+from witness_engine.training.certified.frames import Frame, lab_frame, natural_frame, seen_in
 from witness_engine.training.certified.problem import Batch, Problem, party_bases
 from witness_engine.training.certified.starts import Start
 from witness_engine.training.certified.symmetry import Symmetry
 from witness_engine.training.request import Request
 from witness_engine.witness import Witness
 
+Plan = tuple[Problem, list[Start]]
+
 # Ranks as shares of D. Lower ones cost tolerance on hypergraph states.
 _POSITIVE_RANK = 0.75
 _FACTOR_RANK = 0.6
+# The milliseconds of NumPy's overhead in one step of a lane, however few starts it has.
+_CALL_COST = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Lane:
     problem: Problem
     batch: Batch
+
+    @property
+    def row_cost(self) -> float:
+        return self.problem.step_cost(self.batch.weights.shape[1])
+
+    @property
+    def step_cost(self) -> float:
+        """Roughly the milliseconds that one step of all its starts takes."""
+        return _CALL_COST + len(self.batch) * self.row_cost
 
 
 def opening_lanes(request: Request, smaller: Witness | None = None) -> list[Lane]:
@@ -42,24 +55,37 @@ def opening_lanes(request: Request, smaller: Witness | None = None) -> list[Lane
     else:
         plans = [
             _plain_plan(general, request.settings, rng),
-            *_plans(general, request.settings, rng),
+            *_turning_plans(general, request.settings, rng),
         ]
     lanes = (Lane(problem, _first_batch(problem, chosen, rng)) for problem, chosen in plans)
     return [lane for lane in lanes if len(lane.batch)]
 
 
-def _plain_plan(
-    general: Problem, settings: int, rng: np.random.Generator
-) -> tuple[Problem, list[Start]]:
+def thinned(lanes: list[Lane], step_cost: float) -> list[Lane]:
+    """As many of the starts as fit this cost of a step, cheap ones first, and at least one."""
+    queue = sorted(
+        (not lane.problem.turning, lane.row_cost * (row + 1), index)
+        for index, lane in enumerate(lanes)
+        for row in range(len(lane.batch))
+    )
+    rows = [0] * len(lanes)
+    for *_, index in queue:
+        cost = lanes[index].row_cost + _CALL_COST * (rows[index] == 0)
+        if cost <= step_cost or not any(rows):
+            rows[index] += 1
+            step_cost -= cost
+    return [replace(lane, batch=lane.batch[:n]) for lane, n in zip(lanes, rows, strict=True) if n]
+
+
+def _plain_plan(general: Problem, settings: int, rng: np.random.Generator) -> Plan:
     """Textbook settings that never turn. Where they tie with the best, a lab prefers them."""
     start = next(_structured_starts(general, settings, rng)[0])
     columns = [np.array(column).tobytes() for column in zip(*start, strict=True)]
     return replace(general, symmetry=_symmetry(general).refined(columns), turning=False), [start]
 
 
-def _plans(
-    general: Problem, settings: int, rng: np.random.Generator
-) -> list[tuple[Problem, list[Start]]]:
+def _turning_plans(general: Problem, settings: int, rng: np.random.Generator) -> list[Plan]:
+    """Starts that keep the target's symmetry, starts that keep a part of it, and general ones."""
     frame = natural_frame(general.target, rng)
     natural = replace(general, target=seen_in(general.target, frame), frame=frame)
     home = min(natural, general, key=lambda problem: len(_symmetry(problem).classes))
@@ -68,23 +94,29 @@ def _plans(
     shared_axes = starts.shared_axis_starts(dims, settings, rng)
     structured = _structured_starts(natural, settings, rng)
 
-    def plan(
-        problem: Problem, share: float, *sources: Iterator[Start]
-    ) -> tuple[Problem, list[Start]]:
+    def plan(problem: Problem, share: float, *sources: Iterator[Start]) -> Plan:
+        alone = [members[0] for members in problem.symmetry.classes if len(members) == 1]
+        if alone and len(dims) > 2:
+            sources += (starts.heralded_starts(dims, settings, alone, rng),)
+        sources += (at_random, starts.close_starts(dims, settings, rng))
         return problem, list(islice(_in_turn(sources), _start_count(problem, settings, share)))
 
     if symmetry.trivial:
         in_lab = _structured_starts(general, settings, rng)[0]
-        moved = (
-            [[dagger(f) @ b for f, b in zip(frame, row, strict=True)] for row in s] for s in in_lab
-        )
-        return [plan(natural, 2, *structured, at_random, moved, shared_axes, at_random)]
+        moved = (_written_in(frame, start) for start in in_lab)
+        return [plan(natural, 3, *structured, moved, at_random, shared_axes)]
     textbook = starts.textbook_starts(dims, settings)
     return [
-        plan(replace(home, symmetry=symmetry), 1.2, textbook, shared_axes, shared_axes, at_random),
-        *(plan(replace(home, symmetry=part), 0.6, at_random) for part in symmetry.broken()),
-        plan(natural, 0.6, structured[0], at_random),
+        plan(
+            replace(home, symmetry=symmetry), 1.1, textbook, shared_axes, shared_axes, shared_axes
+        ),
+        *(plan(replace(home, symmetry=subgroup), 0.7) for subgroup in symmetry.broken()),
+        plan(natural, 0.6, structured[0]),
     ]
+
+
+def _written_in(frame: Frame, start: Start) -> Start:
+    return [[dagger(f) @ basis for f, basis in zip(frame, row, strict=True)] for row in start]
 
 
 def _structured_starts(
@@ -105,6 +137,8 @@ def _symmetry(problem: Problem) -> Symmetry:
 
 def _start_count(problem: Problem, settings: int, share: float) -> int:
     """Dearer problems get fewer starts, but more time in all."""
+    if settings == 2 and problem.target.parties > 2:  # where local optima are the most common
+        share *= 1.7
     return max(1, round(share * min(14, 6 / math.sqrt(problem.step_cost(settings)))))
 
 
@@ -129,9 +163,9 @@ def _first_batch(problem: Problem, chosen: list[Start], rng: np.random.Generator
     seeing = gain > 1e-8
     rows, cuts, terms = seeing.sum(), len(problem.sides), len(problem.sides[0])
 
-    def small_factors(rank_share: float, *shape: int) -> np.ndarray:
+    def small_factors(rank_share: float, *shape: int) -> Array:
         rank = math.ceil(rank_share * size)
-        spread = 0.3 / math.sqrt(rank * math.prod(shape[2:]))
+        spread = 0.45 / math.sqrt(rank * math.prod(shape[2:]))
         return (spread * complex_normal(rng, *shape, size, rank)).astype(np.complex64)
 
     # Single precision halves the time. The proof is redone in double precision.
@@ -141,5 +175,5 @@ def _first_batch(problem: Problem, chosen: list[Start], rng: np.random.Generator
         positive=small_factors(_POSITIVE_RANK, rows, cuts),
         factors=small_factors(_FACTOR_RANK, rows, cuts, terms),
         multipliers=np.zeros((rows, cuts, size, size), np.complex64),
-        estimate=np.full(rows, 0.3),
+        estimate=np.full(rows, -1.0),
     )

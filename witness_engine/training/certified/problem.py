@@ -19,6 +19,8 @@ from witness_engine.states import State
 from witness_engine.training.certified.frames import Frame
 from witness_engine.training.certified.symmetry import Symmetry
 
+Sides = tuple[tuple[Block, ...], ...]
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -39,9 +41,9 @@ class Problem:
         return sorted({self.symmetry.representative(partition)[0] for partition in covered})
 
     @cached_property
-    def sides(self) -> list[list[Block]]:
+    def sides(self) -> Sides:
         """For each partition, the transposes of its certificate's terms."""
-        return [transposable_sides(partition) for partition in self.partitions]
+        return tuple(tuple(transposable_sides(partition)) for partition in self.partitions)
 
     @cached_property
     def root(self) -> Array:
@@ -56,10 +58,16 @@ class Problem:
         matrices = sum(1 + len(sides) for sides in self.sides) + 1.5 * settings
         return 25e-6 * matrices * size**2 * (1 + size / 100)
 
-    def transposed(self, terms: Array) -> Array:
-        """Each term's partial transpose, on an array of rows × partitions × terms × D × D."""
-        places = _transposed_places(self.target.dims, tuple(sum(self.sides, start=[])))
-        return terms.reshape(len(terms), -1).take(places, axis=1, mode="wrap").reshape(terms.shape)
+    def transposed_sum(self, terms: Array) -> Array:
+        """For each partition, the sum of its terms' partial transposes."""
+        places, _ = _transposed_places(self.target.dims, self.sides)
+        transposed = terms.reshape(len(terms), -1).take(places, axis=1, mode="wrap")
+        return transposed[:, :, 0] if places.shape[1] == 1 else transposed.sum(axis=2)
+
+    def transposes_of(self, matrices: Array) -> Array:
+        """Each partition's matrix under each of its transposes: the adjoint of `transposed_sum`."""
+        _, places = _transposed_places(self.target.dims, self.sides)
+        return matrices.reshape(len(matrices), -1).take(places, axis=1, mode="wrap")
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +103,10 @@ def party_bases(bases: Array, dims: Dims) -> list[Array]:
 
 
 @lru_cache(maxsize=8)
-def _transposed_places(dims: Dims, sides: tuple[Block, ...]) -> Array:
-    """One gather does all the partial transposes at once."""
+def _transposed_places(dims: Dims, sides: Sides) -> tuple[Array, Array]:
+    """Indices with which one gather does all the transposes: from terms, and from partitions."""
     size = math.prod(dims)
-    places = np.arange(len(sides) * size * size).reshape(-1, size, size)
-    return np.ravel([partial_transpose(p, dims, s) for p, s in zip(places, sides, strict=True)])
+    entries = np.arange(size * size).reshape(size, size)
+    within = np.array([[partial_transpose(entries, dims, side) for side in row] for row in sides])
+    term = np.arange(len(sides) * len(sides[0])).reshape(len(sides), -1, 1, 1)
+    return within + term * size**2, within + term // len(sides[0]) * size**2

@@ -34,7 +34,7 @@ class Candidate:
         frames = kron(bases)
         operator = ((frames * weights[:, None]) @ dagger(frames)).sum(axis=0)
         factors = point.factors.astype(complex)
-        rest = operator - problem.transposed(factors @ dagger(factors))[0].sum(axis=1)
+        rest = operator - problem.transposed_sum(factors @ dagger(factors))
         probabilities = outcome_probabilities(problem.target.matrix, bases)
         return cls(
             problem, point, ShotModel(-np.linalg.eigvalsh(rest).min(), weights, probabilities)

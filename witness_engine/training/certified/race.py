@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,35 +15,41 @@ from witness_engine.training.certified.proof import Candidate, merit
 from witness_engine.training.workers import Workers
 
 
-@dataclass(frozen=True)
 class Heat:
     """After its stages each lane keeps its best `share`, if within `margin` of the leader."""
 
-    stages: tuple[Stage, ...]
-    share: float
-    margin: float
+    def __init__(self, *stages: Stage, share: float, margin: float) -> None:
+        self.stages, self.share, self.margin = stages, share, margin
 
 
+# A soft penalty lets the bases travel quickly, and a stiff one makes the estimates reliable.
 _HEATS = (
     Heat(
-        (
-            Stage(stiffness=2, passes=1, steps=15, least_price=0.01, turning=False),
-            Stage(stiffness=2, passes=1, steps=45, least_price=0.01, fresh=True),
-        ),
+        Stage(stiffness=1.2, passes=1, steps=15, least_price=0.01, turning=False),
+        Stage(stiffness=1.2, passes=1, steps=45, least_price=0.01, fresh=True),
         share=1,
         margin=math.inf,
     ),
-    Heat((Stage(stiffness=6, passes=6, steps=20, least_price=4e-3),), share=0.4, margin=0.08),
-    Heat((Stage(stiffness=6, passes=5, steps=30, least_price=1e-3),), share=0.5, margin=0.025),
-    Heat((Stage(stiffness=6, passes=4, steps=40, least_price=3e-4, memory=12),), 0, margin=0.01),
+    Heat(
+        Stage(stiffness=2.5, passes=3, steps=35, least_price=4e-3),
+        Stage(stiffness=4, passes=2, steps=35, least_price=2e-3),
+        share=0.5,
+        margin=0.08,
+    ),
+    Heat(Stage(stiffness=4, passes=3, steps=40, least_price=5e-4), share=0.5, margin=0.025),
+    Heat(Stage(stiffness=6, passes=3, steps=45, least_price=2e-4, memory=12), share=0, margin=0.01),
 )
-_POLISH = Heat((Stage(stiffness=6, passes=3, steps=60, least_price=1e-4, memory=16),), 0, 0.004)
+_POLISH = Heat(
+    Stage(stiffness=6, passes=3, steps=50, least_price=1e-4, memory=16), share=0, margin=0.005
+)
 _MOST_POLISHES = 8
 _FINISH = (
     Stage(stiffness=20, passes=4, steps=30, least_price=1e-4, memory=12),
     Stage(stiffness=60, passes=3, steps=30, least_price=1e-4, memory=12),
 )
 
+# With cheap shots the weights grow large, and the descent crawls along narrow valleys.
+_SLOW_BELOW_PRICE = 0.005
 _TIE = 3e-4  # a difference in tolerance that no experiment would notice
 _TASK_STEP_COST = 2.5  # milliseconds; a larger batch gains nothing and leaves cores idle
 _EXPLORING_SHARE = 0.7  # of a time limit; the rest tightens the proof
@@ -63,17 +69,19 @@ class Race:
         now = time.time()
         deadline = now + _EXPLORING_SHARE * (self.deadline - now)
         marks = (0, 0.15, 0.45, 0.6, 0.7)
-        for heat, start, end in zip(_HEATS, marks, marks[1:], strict=False):
+        for heat, (start, end) in zip(_HEATS, pairwise(marks), strict=True):
             part = monitor.part(start, end)
+            if price < _SLOW_BELOW_PRICE and heat in _HEATS[2:]:
+                heat = Heat(*heat.stages * 2, share=heat.share, margin=heat.margin)
             lanes = _leaders(
                 self._advance(lanes, heat.stages, price, deadline, part, "exploring"), heat
             )
         for turn in range(_MOST_POLISHES):
-            before = _lead(lanes)
+            before = {lane.problem: _lead([lane]) for lane in lanes}
             part = monitor.part(0.9 - 0.2 / (turn + 1), 0.9 - 0.2 / (turn + 2))
             lanes = self._advance(lanes, _POLISH.stages, price, deadline, part, "refining")
             lanes = _leaders(lanes, _POLISH)
-            if not abs(_lead(lanes) - before) > _TIE:
+            if all(abs(_lead([lane]) - before[lane.problem]) < _TIE for lane in lanes):
                 break
         part = monitor.part(0.9, 1)
         self._advance(lanes, _FINISH, price, self.deadline, part, "tightening the proof")
@@ -115,8 +123,7 @@ class Race:
 
 def _pieces(lane: Lane) -> list[Batch]:
     rows = len(lane.batch)
-    cost = rows * lane.problem.step_cost(lane.batch.weights.shape[1])
-    count = min(rows, math.ceil(cost / _TASK_STEP_COST))
+    count = min(rows, math.ceil(lane.step_cost / _TASK_STEP_COST))
     return [lane.batch[piece] for piece in np.array_split(np.arange(rows), count)]
 
 
@@ -126,19 +133,18 @@ def _lead(lanes: list[Lane]) -> float:
 
 def _leaders(lanes: list[Lane], heat: Heat) -> list[Lane]:
     least = _lead(lanes) - heat.margin
-    kept = []
+    kept: list[Lane] = []
     for lane in lanes:
-        estimate = lane.batch.estimate
-        order = np.argsort(-estimate, kind="stable")[
-            : max(1, math.ceil(heat.share * len(estimate)))
-        ]
-        if len(rows := order[estimate[order] > least]):
-            kept.append(Lane(lane.problem, lane.batch[rows]))
-    if heat.share > 0:
-        return kept
-    # In the last heats, a lane that only ties with a cheaper one is not worth its cost.
-    return [lane for i, lane in enumerate(kept) if not _matched(lane, kept[:i])]
-
-
-def _matched(lane: Lane, cheaper: list[Lane]) -> bool:
-    return any(abs(_lead([lane]) - _lead([other])) < _TIE for other in cheaper)
+        estimates = lane.batch.estimate
+        # In the last heats, a lane that only ties with a cheaper one is not worth its cost.
+        taken = [] if heat.share else [_lead([cheaper]) for cheaper in kept]
+        rows = []
+        for row in np.argsort(-estimates, kind="stable"):
+            # Starts that tie have found the same optimum: one of them is enough.
+            repeat = heat.share < 1 and any(abs(estimates[row] - e) < _TIE / 2 for e in taken)
+            if estimates[row] > least and not repeat:
+                rows.append(row)
+                taken.append(estimates[row])
+        if rows := rows[: max(1, math.ceil(heat.share * len(estimates)))]:
+            kept.append(Lane(lane.problem, lane.batch[np.array(rows)]))
+    return kept

@@ -11,13 +11,15 @@ from witness_engine.linalg import partial_transpose
 from witness_engine.partitions import covered_partitions, partition_label, transposable_sides
 from witness_engine.progress import Monitor
 from witness_engine.shots import SIGMAS
-from witness_engine.training.certified.lanes import Lane, opening_lanes
+from witness_engine.training.certified.lanes import Lane, opening_lanes, thinned
 from witness_engine.training.certified.race import Race
 from witness_engine.training.request import Request
 from witness_engine.training.workers import Workers
 from witness_engine.witness import Witness
 
 _LEAST_TOLERANCE = 1e-6
+# A whole race lasts about this many seconds of one core for each millisecond of its first step.
+_SECONDS_PER_STEP_COST = 0.6
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,14 @@ def search(
     deadline = time.time() + (request.max_seconds or math.inf)
     _refuse_hopeless(request)
     lanes = opening_lanes(request, smaller)
-    workers.expect(sum(len(x.batch) * x.problem.step_cost(request.settings) for x in lanes))
+    affordable = (request.max_seconds or math.inf) / _SECONDS_PER_STEP_COST
+    hurried = _step_cost(lanes) > affordable
+    if hurried:
+        lanes = thinned(lanes, affordable)
+    workers.expect(_step_cost(lanes) * _SECONDS_PER_STEP_COST)
     price = SIGMAS / math.sqrt(request.shots)
     race = Race(request.shots, workers, monitor, deadline)
-    race.run(lanes, min(price, 0.2), (0, 0.95))
+    race.run(lanes, min(price, 1), (0, 0.95))
     if price > 0 and not _tolerance(race, request.shots):
         _seek_fewest_shots(race, lanes)
     if race.best is None or _tolerance(race, math.inf) < _LEAST_TOLERANCE:
@@ -46,7 +52,11 @@ def search(
     witness = race.best.witness(request)
     if witness.status != "proved" or witness.noise_tolerance <= 0:
         raise _nothing_found(request, race.cut_short)
-    return Found(witness, complete=not race.cut_short)
+    return Found(witness, complete=not (hurried or race.cut_short))
+
+
+def _step_cost(lanes: list[Lane]) -> float:
+    return sum(lane.step_cost for lane in lanes)
 
 
 def _seek_fewest_shots(race: Race, lanes: list[Lane]) -> None:

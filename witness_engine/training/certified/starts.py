@@ -1,6 +1,6 @@
 """The settings that the search starts from. A start has one row of bases for each setting."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count, product
 
 import numpy as np
@@ -9,17 +9,42 @@ from witness_engine.linalg import (
     PAULI_BASES,
     Array,
     Dims,
+    complex_normal,
     fourier_basis,
+    nearest_unitary,
     random_unitary,
 )
 from witness_engine.states import State
 
 Start = list[list[Array]]
 
+_PAULI_TRIES = 24
+
 
 def random_starts(dims: Dims, settings: int, rng: np.random.Generator) -> Iterator[Start]:
     while True:
         yield [[random_unitary(rng, size) for size in dims] for _ in range(settings)]
+
+
+def close_starts(dims: Dims, settings: int, rng: np.random.Generator) -> Iterator[Start]:
+    """Settings that differ little. Witnesses with large cancelling weights are of this kind."""
+    for (centre,) in random_starts(dims, 1, rng):
+        yield [
+            [nearest_unitary(basis + 0.15 * complex_normal(rng, *basis.shape)) for basis in centre]
+            for _ in range(settings)
+        ]
+
+
+def heralded_starts(
+    dims: Dims, settings: int, heralds: Sequence[int], rng: np.random.Generator
+) -> Iterator[Start]:
+    """One of `heralds` keeps its basis in every setting, and so heralds a state of the others."""
+    for turn, start in enumerate(random_starts(dims, settings, rng)):
+        herald = rng.choice(heralds)
+        kept = np.eye(dims[herald], dtype=complex) if turn % 2 == 0 else start[0][herald]
+        for setting in start:
+            setting[herald] = kept
+        yield start
 
 
 def textbook_starts(dims: Dims, settings: int) -> Iterator[Start]:
@@ -64,14 +89,17 @@ def pauli_starts(target: State, settings: int, rng: np.random.Generator) -> Iter
     strength = _pauli_expectations(target) ** 2
     strength[0] = 0
     bases = [PAULI_BASES[axis] for axis in "ZXY"]
-    for turn in count():
+    offered = set()
+    for turn in range(_PAULI_TRIES):
         unseen, chosen = strength.copy(), []
         for _ in range(settings):
-            luck = np.exp(min(turn / 10, 0.4) * rng.normal(size=len(words)))
+            luck = np.exp(turn / 20 * rng.normal(size=len(words)))
             merit = (unseen[seen].sum(axis=1) + 1e-6) * luck
             chosen.append(merit.round(9).argmax())
             unseen[seen[chosen[-1]]] = 0
-        yield [[bases[axis] for axis in word] for word in words[chosen]]
+        if frozenset(chosen) not in offered:
+            offered.add(frozenset(chosen))
+            yield [[bases[axis] for axis in word] for word in words[chosen]]
 
 
 def _pauli_expectations(target: State) -> Array:
