@@ -17,6 +17,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -29,7 +30,7 @@ from witness_engine.store import Store
 Launcher = Callable[[], AbstractContextManager[str]]
 
 PAGES = ("home", "design", "train", "verify", "photonic", "ibm", "library")
-QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+QUIET: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
 def seconds_to_appear(launch: Launcher, text: str, rounds: int) -> list[float]:

@@ -1,5 +1,6 @@
 """A chart with its downloads."""
 
+from collections.abc import Callable
 from copy import deepcopy
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,7 +13,7 @@ from witness_engine.safe_text import file_name
 if TYPE_CHECKING:
     from altair import TopLevelMixin
 
-_DOWNLOADS = {
+_DOWNLOADS: dict[str, tuple[Callable[[Spec], str | bytes], str]] = {
     "png": (chart_png, "image/png"),
     "svg": (chart_svg, "image/svg+xml"),
     "csv": (chart_csv, "text/csv"),

@@ -54,10 +54,9 @@ def begin_page(title: str, intro: str = "") -> None:
 def next_step(page: str, label: str = "", **address: str) -> None:
     """A link to the page that comes next, such as `next_step("verify")`."""
     label = label or f"Next: {PAGES[page][0]}"
-    if _path(page).exists():
-        st.page_link(
-            _path(page), label=f"**{label}**", icon=":material/arrow_forward:", query_params=address
-        )
+    st.page_link(
+        _path(page), label=f"**{label}**", icon=":material/arrow_forward:", query_params=address
+    )
 
 
 def go_to(page: str, **address: str) -> NoReturn:
@@ -70,11 +69,7 @@ def _register_pages() -> st.Page:
     st.session_state[_REGISTERED] = True
     st.set_page_config(layout="wide")
     return st.navigation(
-        [
-            st.Page(_path(name), title=title, icon=icon)
-            for name, (title, icon) in PAGES.items()
-            if _path(name).exists()
-        ]
+        [st.Page(_path(name), title=title, icon=icon) for name, (title, icon) in PAGES.items()]
     )
 
 

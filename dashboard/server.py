@@ -5,7 +5,8 @@ from streamlit import net_util
 
 def stay_offline() -> None:
     """On meeting a foreign origin, Streamlit asks an outside service for this machine's address."""
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, lookup, lambda: None)
 
 
 if __name__ == "__main__":

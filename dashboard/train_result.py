@@ -23,7 +23,7 @@ from witness_engine.training.published import paper_parameters
 from witness_engine.training.request import MAX_TRAINED_SETTINGS, Request
 from witness_engine.witness import Witness
 
-_LONGEST_PLAIN_TABLE = 16
+_LONGEST_PLAIN_TABLE = 32
 
 
 def show_result(witness: Witness) -> None:
@@ -98,12 +98,15 @@ def _show_bases(witness: Witness) -> None:
         f"{budget:,} shots are split for a noise of {noise:.3f}."
     )
     with st.expander("The ket of each outcome", expanded=max(witness.dims) > 2):
-        index = st.selectbox("Setting", range(len(witness.settings)), width=160)
+        shown = list(range(len(witness.settings)))
+        if len(shown) * sum(witness.dims) > _LONGEST_PLAIN_TABLE:
+            shown = [st.selectbox("Setting", shown, width=160)]
         _show_table(
             [
-                {"Party": str(party), "Outcome": str(outcome), "Ket": describe_ket(ket)}
-                for party, basis in enumerate(witness.settings[index].bases)
-                for outcome, ket in enumerate(basis.T)
+                {"Setting": str(m), "Party": str(j), "Outcome": str(k), "Ket": describe_ket(ket)}
+                for m in shown
+                for j, basis in enumerate(witness.settings[m].bases)
+                for k, ket in enumerate(basis.T)
             ]
         )
 

@@ -38,6 +38,7 @@ def test_the_angles_rebuild_outcome_0(rng):
 
 def test_a_described_ket_parses_back_to_itself(rng):
     assert describe_ket(np.array([0, 0.6j, 0.8])) == "0.6|1⟩ − 0.8i|2⟩"
+    assert describe_ket(np.array([0, -1j, 0])) == "|1⟩"
     for ket in random_kets(rng, 20, 3):
         parsed = state(describe_ket(ket).replace("⟩", "0⟩"), dims="3,2").vector[::2]
         assert abs(np.vdot(parsed, ket)) == pytest.approx(1, abs=1e-7)

@@ -9,7 +9,7 @@ from witness_engine.witness import Witness
 
 _DIGITS = 4
 _UNSEEN = 0.5 * 10**-_DIGITS
-_POLARISATIONS = {"X": "DA", "Y": "RL", "Z": "HV"}
+_POLARISATIONS = {"X": ("D", "A"), "Y": ("R", "L"), "Z": ("H", "V")}
 
 
 def describe_basis(basis: Array) -> str:
@@ -39,7 +39,7 @@ def describe_ket(ket: Array) -> str:
             terms.append(f"+ ({value.real:g} {_signed(value.imag)}i)|{level}⟩")
         elif value:
             terms.append(f"{_signed(value.real or value.imag)}{'i' * bool(value.imag)}|{level}⟩")
-    return " ".join(terms).removeprefix("+ ").replace("-", "−")
+    return " ".join(terms).replace(" 1|", " |").removeprefix("+ ").replace("-", "−")
 
 
 def split_shots(witness: Witness, shots: int, noise: float) -> list[int]:

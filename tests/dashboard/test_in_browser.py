@@ -28,8 +28,11 @@ def press(tab, name, role="button"):
 
 
 def download(tab, name):
+    button = tab.get_by_test_id("stDownloadButton").get_by_role("button", name=name).first
+    expect(button).to_be_visible()
+    settle(tab)
     with tab.expect_download() as started:
-        press(tab, name)
+        button.click()
     return started.value.path().read_bytes()
 
 

@@ -21,7 +21,7 @@ def progress_chart(curves: Mapping[str, Sequence[Sequence[float]]]) -> alt.Chart
         alt.Chart({"values": rows}, height=HEIGHT + 40)
         .mark_line(interpolate="step-after")
         .encode(
-            x=alt.X("seconds:Q", title="Time (s)", axis=alt.Axis(tickCount=8)),
+            x=alt.X("seconds:Q", title="Time (s)", axis=alt.Axis(tickCount=8)).scale(zero=True),
             y=alt.Y("value:Q", title=title),
             color=alt.Color("curve:N", title=None),
             strokeDash=alt.StrokeDash("curve:N", title=None),

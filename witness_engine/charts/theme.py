@@ -4,6 +4,8 @@ The colours are Okabe and Ito's, which colour-blind readers can tell apart. Each
 and on black. Text takes its colour from the page's theme, so no chart sets one.
 """
 
+from typing import Final
+
 BLUE = "#2B8CCB"  # between their two blues, to suit both backgrounds
 ORANGE = "#E69F00"
 GREEN = "#009E73"
@@ -13,7 +15,7 @@ SKY = "#56B4E9"
 GREY = "#8A8F98"  # rules, guides and annotations
 
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
-DIVERGING_SCHEME = "blueorange"
+DIVERGING_SCHEME: Final = "blueorange"
 HEIGHT = 320
 
 _TYPE = {"labelFontSize": 15, "titleFontSize": 16}

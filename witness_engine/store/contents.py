@@ -164,7 +164,7 @@ class Store:
         known = isinstance(item_id, str) and ID_PATTERN.fullmatch(item_id)
         row = self._table.get(f"{_noun(record)}/{item_id}") if known else None
         try:
-            return record(**row)
+            return record(**row or {})
         except TypeError:
             raise InputError(
                 f"The store has no {_noun(record)} with the id {quoted(item_id)}."
