@@ -48,12 +48,14 @@ def show_outcome() -> None:
     with friendly_errors():
         if run_id := in_address("run"):
             sweep = load_sweep(run_id)
-            heading.markdown(f"**{plain(Store().summary(run_id).title)}**")
+            badge = " :orange-badge[simulated]" if sweep.simulated else ""
+            heading.markdown(f"**{plain(Store().summary(run_id).title)}**{badge}")
             _show_sweep(sweep)
-        elif (job := show_job(in_address("job") or "")) and job.result:
-            if "run" in job.result:
+        elif job := show_job(in_address("job") or ""):
+            heading.markdown(f"**{plain(job.title)}**")
+            if job.result and job.kind == "ibm_sweep":
                 open_view(run=job.result["run"])
-            if job.kind == "ibm_train":
+            if job.result and job.kind == "ibm_train":
                 _show_device_witness(job.result["ideal"], job.result["witness"])
 
 
@@ -64,8 +66,7 @@ def show_drawings(drawings: Mapping[str, str]) -> None:
 
 
 def _show_sweep(sweep: DelaySweep) -> None:
-    badge = ":orange-badge[simulated] " if sweep.simulated else ""
-    st.markdown(badge + plain(summary.describe(sweep)))
+    st.markdown(plain(summary.describe(sweep)))
     if sweep.witnesses["trained"].status != "proved":
         show_status(sweep.witnesses["trained"])
     for problem in summary.problems(sweep):
@@ -80,7 +81,7 @@ def _show_sweep(sweep: DelaySweep) -> None:
     if sweep.points:
         st.table(summary.comparison_rows(sweep), hide_index=True)
         st.dataframe(summary.point_rows(sweep), hide_index=True)
-        st.caption(f"Errors are one standard error. {summary.MITIGATED}")
+        st.caption(plain(summary.legend(sweep)))
     for note in sweep.notes:
         st.info(plain(note))
     if sweep.drawings:
@@ -136,7 +137,6 @@ def _show_jobs(sweep: DelaySweep) -> None:
 
 def _show_device_witness(ideal_id: str, trained_id: str) -> None:
     ideal, trained = stored_witness(ideal_id), stored_witness(trained_id)
-    st.subheader(plain(trained.name), anchor=False)
     show_status(trained)
     st.table(summary.device_witness_rows(ideal, trained), hide_index=True)
     st.caption(

@@ -9,8 +9,8 @@ from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 from tests.examples import bell_witness
 from tests.ibm.witnesses import noiseless_line, random_observable
-from witness_engine import InputError, Monitor, Witness, load_witness, save_witness, state
-from witness_engine.ibm import summary
+from witness_engine import InputError, Monitor, Witness, jobs, load_witness, save_witness
+from witness_engine.ibm import summary, tasks
 from witness_engine.ibm.circuits import from_qiskit
 from witness_engine.ibm.device_training import predict_state
 from witness_engine.ibm.devices import fake_device
@@ -21,7 +21,6 @@ from witness_engine.ibm.simulation import simulate_sweep
 from witness_engine.ibm.simulator import Simulator
 from witness_engine.ibm.tomography import fitted_state
 from witness_engine.linalg import outcome_probabilities
-from witness_engine.training.api import train
 
 QUIET = SweepOptions(delays_us=[5], zz_khz=0, fidelity=False)
 
@@ -73,9 +72,13 @@ def test_each_circuit_has_a_seed_of_its_own_and_a_run_repeats(rng):
     assert len(first) == 40 and first == again and not first & other
 
 
-def test_the_papers_experiment():
-    witness = train(state("hypergraph:3"), 3)
-    sweep = simulate_sweep(witness, SweepOptions(delays_us=[0, 4, 8, 12, 16]))
+def test_the_papers_experiment(monkeypatch):
+    """The home page's example, at fewer delays."""
+    monkeypatch.setattr(jobs, "submit", lambda kind, parameters, title: parameters)
+    parameters = tasks.submit_example()
+    parameters["options"]["delays_us"] = [0, 4, 8, 12, 16]
+    sweep = load_sweep(tasks.sweep_task(parameters, Monitor())["run"])
+    assert sweep.witnesses["trained"].target.name == "hypergraph:3"
     trained = [reading for _, reading in sweep.curve("trained")]
     assert (trained[0].verdict, trained[-1].verdict) == ("entangled", "not detected")
     assert (np.diff([reading.value for reading in trained]) > 0).all()

@@ -9,7 +9,8 @@ from witness_engine.ibm.record import ROLES, DelaySweep
 
 _NEGATIVITY = "−Genuine negativity"
 _COLOURS = {ROLES["trained"]: BLUE, ROLES["fidelity"]: ORANGE, _NEGATIVITY: GREEN}
-_SHAPES = {"entangled": "circle", "inconclusive": "diamond", "not detected": "cross"}
+_CROSS = "M-1,-.7L-.7,-1L0,-.3L.7,-1L1,-.7L.3,0L1,.7L.7,1L0,.3L-.7,1L-1,.7L-.3,0Z"
+_SHAPES = {"entangled": "circle", "inconclusive": "triangle-up", "not detected": _CROSS}
 _DASHES = {ROLES["trained"]: [1, 0], ROLES["fidelity"]: [9, 5], _NEGATIVITY: [2, 4]}
 
 
@@ -55,8 +56,8 @@ def sweep_chart(sweep: DelaySweep) -> alt.LayerChart:
         .mark_rule(strokeWidth=2)
         .encode(y="low:Q", y2="high:Q")
     )
-    legend = alt.Legend(orient="bottom", symbolFillColor=GREY)
-    marks = judged.mark_point(opacity=1).encode(
+    legend = alt.Legend(symbolFillColor=GREY, symbolStrokeWidth=0, symbolSize=200, padding=6)
+    marks = judged.mark_point(opacity=1, size=190, strokeWidth=0).encode(
         shape=alt.Shape("verdict:N", scale=shapes, title=None, legend=legend),
         tooltip=[
             "curve:N",

@@ -190,7 +190,7 @@ def _outcome(sweep: DelaySweep, *, asked_for: bool = False) -> Outcome:
     if sweep.points:
         tables = (summary.point_rows(sweep), summary.comparison_rows(sweep))
         lines += [f"\n{summary.as_table(rows)}" for rows in tables]
-        lines.append(f"\n{summary.MITIGATED}")
+        lines.append(f"\n{summary.legend(sweep)}")
     if sweep.source == "hardware":
         lines += [summary.job_states(sweep), summary.duplicates(sweep)]
     if sweep.live_duplicates:

@@ -8,9 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import requests
-from qiskit.exceptions import QiskitError
 from qiskit_ibm_runtime import QiskitRuntimeService
-from qiskit_ibm_runtime.accounts import AccountNotFoundError
 from qiskit_ibm_runtime.accounts.management import AccountManager
 
 from witness_engine.errors import InputError, WitnessError, quoted
@@ -68,7 +66,7 @@ class Account:
         account = cls.__new__(cls)
         try:
             saved = AccountManager.get()
-        except (AccountNotFoundError, QiskitError, OSError, ValueError):
+        except Exception:  # no account, or a file that is unreadable or malformed
             raise ServiceError(
                 "No usable IBM account is saved on this computer. Save one with Qiskit's "
                 "save_account, or set QISKIT_IBM_TOKEN to your API key."

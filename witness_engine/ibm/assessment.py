@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from witness_engine.analysis import Counts, Tally, analyze
-from witness_engine.ibm.record import DelaySweep, Point, Reading, Role, Slot
+from witness_engine.ibm.record import DelaySweep, Point, Reading, Role
 from witness_engine.linalg import PAULI_BASES, Array
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.witness import Witness
@@ -45,17 +45,18 @@ def assess(sweep: DelaySweep, monitor: Monitor = SILENT) -> DelaySweep:
     return replace(sweep, points=tuple(points), notes=tuple(dict.fromkeys(notes)))
 
 
-def bases_of(slot: Slot, witnesses: Mapping[Role, Witness]) -> Sequence[Array]:
-    if isinstance(slot.setting, str):
-        return [PAULI_BASES[axis] for axis in slot.setting]
-    return witnesses[slot.role].settings[slot.setting].bases
+def bases_of(setting: int | str, witness: Witness) -> Sequence[Array]:
+    """The bases of a Pauli word, or of one of the witness's settings."""
+    if isinstance(setting, str):
+        return [PAULI_BASES[axis] for axis in setting]
+    return witness.settings[setting].bases
 
 
 def _tallies(witness: Witness, rows: Rows) -> tuple[Tally, ...]:
     outcomes = list(zip(np.ndindex(witness.dims), witness.outcomes, strict=True))
     tallies = []
     for setting in sorted(rows, key=lambda name: (isinstance(name, str), name)):
-        bases = bases_of(Slot(0, "trained", setting), {"trained": witness})
+        bases = bases_of(setting, witness)
         for (outcome, label), count in zip(outcomes, rows[setting].tolist(), strict=True):
             tally = Tally(
                 label=f"{setting} {label}",

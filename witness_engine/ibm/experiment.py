@@ -56,7 +56,8 @@ class Experiment:
     def circuit(self, slot: Slot) -> QuantumCircuit:
         """The slot's circuit, on the qubits in use only."""
         ticks = self.routed.part.delay_ticks(slot.delay_us)
-        return measurement_circuit(self.routed, ticks, bases_of(slot, self.witnesses))
+        witness = self.witnesses.get(slot.role, self.witnesses["trained"])
+        return measurement_circuit(self.routed, ticks, bases_of(slot.setting, witness))
 
     def device_circuit(self, slot: Slot) -> QuantumCircuit:
         """The slot's circuit as it is submitted, checked against the device."""

@@ -5,6 +5,7 @@ lost reply nor a restart loses one, and copies made by the client's retries come
 """
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,7 +20,7 @@ from witness_engine.ibm.devices import Device
 from witness_engine.ibm.experiment import Experiment, plan_experiment
 from witness_engine.ibm.options import SweepOptions, check_witness
 from witness_engine.ibm.readout import CHECKS, readout_circuits, seen_readout_errors
-from witness_engine.ibm.record import Batch, BatchState, DelaySweep
+from witness_engine.ibm.record import UNFINISHED, Batch, BatchState, DelaySweep
 from witness_engine.ibm.saved import load_sweep, save_sweep
 from witness_engine.witness import Witness
 
@@ -119,7 +120,7 @@ def refresh(account: Account, run_id: str) -> DelaySweep:
     sweep = _load(account, run_id)
     try:
         for number, batch in enumerate(sweep.batches):
-            if batch.state != "done" or batch.duplicates:
+            if batch.state != "done" or batch.duplicates.keys() & set(sweep.live_duplicates):
                 sweep = _save_batch(sweep, number, _reconciled(account, sweep, batch))
     finally:  # what came in before a failure is analysed all the same
         sweep = _assessed(sweep)
@@ -128,16 +129,16 @@ def refresh(account: Account, run_id: str) -> DelaySweep:
 
 def cancel(account: Account, run_id: str, *, only_duplicates: bool = False) -> DelaySweep:
     """Cancel the jobs that have not finished. Counts that have come in are kept."""
-    sweep = refresh(account, run_id)
+    with suppress(ServiceError):  # a result that will not download must not prevent cancelling
+        refresh(account, run_id)
+    sweep = _load(account, run_id)
     doomed = sweep.live_duplicates
     if not only_duplicates:
-        doomed += [batch.job_id for batch in sweep.batches if batch.state in ("queued", "running")]
+        doomed += [batch.job_id for batch in sweep.batches if batch.state in UNFINISHED]
     for job_id in doomed:
-        with account.plain_errors():
-            try:
-                account.service.job(job_id).cancel()
-            except RuntimeInvalidStateError:
-                continue  # it finished in the meantime
+        # A job that has finished in the meantime can no longer be cancelled.
+        with account.plain_errors(), suppress(RuntimeInvalidStateError):
+            account.service.job(job_id).cancel()
     return refresh(account, run_id)
 
 

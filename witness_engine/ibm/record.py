@@ -11,6 +11,7 @@ from witness_engine.witness import Witness
 Role = Literal["trained", "fidelity", "tomography"]
 BatchState = Literal["unsent", "queued", "running", "done", "failed", "cancelled"]
 
+UNFINISHED = ("queued", "running")
 ROLES: dict[Role, str] = {
     "trained": "Trained witness",
     "fidelity": "Fidelity witness",
@@ -109,7 +110,7 @@ class DelaySweep:
     @property
     def waiting(self) -> bool:
         """Whether a job is queued or running."""
-        return any(batch.state in ("queued", "running") for batch in self.batches)
+        return any(batch.state in UNFINISHED for batch in self.batches)
 
     @property
     def live_duplicates(self) -> list[str]:
@@ -118,7 +119,7 @@ class DelaySweep:
             job_id
             for batch in self.batches
             for job_id, state in batch.duplicates.items()
-            if state in ("queued", "running")
+            if state in UNFINISHED
         ]
 
     @property

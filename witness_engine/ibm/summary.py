@@ -8,8 +8,6 @@ from witness_engine.ibm.record import ROLES, DelaySweep, Role
 from witness_engine.safe_text import csv_text
 from witness_engine.witness import Witness, outcome_labels
 
-MITIGATED = "Mitigated values undo the readout error, and play no part in a verdict."
-
 
 def describe(sweep: DelaySweep) -> str:
     """Where the counts came from, and what the verdicts allow for."""
@@ -18,14 +16,23 @@ def describe(sweep: DelaySweep) -> str:
         source = f"Uploaded counts from {sweep.device}."
     elif sweep.simulated and sweep.options:
         source = (
-            f"Simulated data: the noise model of {sweep.device} on qubits {qubits}, with "
-            f"{sweep.options.zz_khz:g} kHz of ZZ crosstalk."
+            f"Simulated data on qubits {qubits}, with {sweep.options.zz_khz:g} kHz of ZZ crosstalk."
         )
     else:
-        source = f"Measured on {sweep.device}, qubits {qubits}."
+        source = f"Real device: {sweep.device}, qubits {qubits}."
     seen = [pair for batch in sweep.batches for pair in batch.readout_errors or ()]
     worst = max(map(max, [*sweep.readout_errors, *seen]))
     return f"{source} The verdicts allow for readout errors of up to {worst:.1%}."
+
+
+def legend(sweep: DelaySweep) -> str:
+    """How to read the table of points."""
+    witness = sweep.witnesses["trained"]
+    return (
+        f"The witness is {witness.status}, and the verdict entangled shows {witness.claim}. "
+        "Errors are one standard error. Mitigated values undo the readout error, and play no "
+        "part in a verdict."
+    )
 
 
 def problems(sweep: DelaySweep) -> list[str]:

@@ -4,11 +4,12 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from witness_engine import jobs
+from witness_engine.gallery import GALLERY
 from witness_engine.ibm.options import SweepOptions, check_witness
 from witness_engine.ibm.origin import origin_from_dict, origin_to_dict
 from witness_engine.ibm.saved import save_sweep
 from witness_engine.progress import Monitor
-from witness_engine.states import State, state
+from witness_engine.states import State
 from witness_engine.store import Store
 from witness_engine.witness import Witness
 from witness_engine.witness_file import matrix_from_dict, matrix_to_dict
@@ -26,8 +27,8 @@ def submit_sweep(witness: Witness, options: SweepOptions) -> str:
 
 def submit_example() -> str:
     """Queue the paper's experiment: the three-qubit hypergraph state, with three settings."""
-    parameters = {"witness": None, "options": {}}
-    return jobs.submit("ibm_sweep", parameters, title="Simulated sweep of hypergraph:3")
+    (exhibit,) = (exhibit for exhibit in GALLERY if exhibit.target == "hypergraph:3")
+    return submit_sweep(exhibit.load(), SweepOptions())
 
 
 def submit_training(witness: Witness, prediction: "Prediction") -> str:
@@ -43,15 +44,10 @@ def submit_training(witness: Witness, prediction: "Prediction") -> str:
 
 def sweep_task(parameters: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     from witness_engine.ibm.simulation import simulate_sweep
-    from witness_engine.training.api import train
 
-    if parameters["witness"] is None:
-        witness = train(state("hypergraph:3"), 3, monitor=monitor.part(0, 0.3))
-        monitor = monitor.part(0.3, 1)
-    else:
-        witness = Store().get(parameters["witness"])
+    witness = Store().get(parameters["witness"])
     sweep = simulate_sweep(witness, SweepOptions(**parameters["options"]), monitor=monitor)
-    return {"run": save_sweep(sweep).id}
+    return {"run": save_sweep(sweep).id} if sweep.points else {}
 
 
 def train_task(parameters: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
