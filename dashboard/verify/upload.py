@@ -12,11 +12,12 @@ _ROUND = "verify/uploads"
 
 def offer_upload() -> None:
     """A file that is accepted becomes the chosen witness. One that is not ends the page."""
-    with st.expander("Upload a witness file"):
+    key = f"{_ROUND}/{st.session_state.get(_ROUND, 0)}"  # a new key empties and closes it
+    with st.expander("Upload a witness file", key=f"{key}/expander"):
         upload = st.file_uploader(
             "It is rechecked, whatever it says about itself, and kept in the Library.",
             "json",
-            key=f"{_ROUND}/{st.session_state.get(_ROUND, 0)}",
+            key=key,
             max_upload_size=MAX_FILE_BYTES // 2**20,
         )
     if upload is None:

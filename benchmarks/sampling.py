@@ -1,0 +1,55 @@
+"""The speed and memory of the sampling test, beside a loop that builds each density matrix.
+
+Usage: python benchmarks/sampling.py [--samples N]
+"""
+
+import argparse
+import math
+import time
+import tracemalloc
+
+import numpy as np
+
+from witness_engine import Witness, state
+from witness_engine.linalg import kron, random_kets
+from witness_engine.training.baselines import fidelity_witness
+from witness_engine.verification.sampling import CONCENTRATION, sampling_test
+
+PEER_SAMPLES = 2000
+
+
+def one_at_a_time(witness: Witness, samples: int) -> None:
+    rng, size = np.random.default_rng(0), witness.target.dimension
+    for _ in range(samples):
+        matrix = np.zeros((size, size), complex)
+        for weight in rng.dirichlet(np.full(size, CONCENTRATION)):
+            cut = witness.partitions[rng.integers(len(witness.partitions))]
+            blocks = [[witness.dims[party] for party in block] for block in cut]
+            ket = kron(random_kets(rng, 1, math.prod(block)) for block in blocks)
+            order = np.argsort([party for block in cut for party in block])
+            ket = ket.reshape([n for block in blocks for n in block]).transpose(order).ravel()
+            matrix += weight * np.outer(ket, ket.conj())
+        witness.expectation(matrix)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--samples", type=int, default=1_000_000)
+    samples = parser.parse_args().samples
+    print(f"| state | {samples:,} samples | working memory | times faster than one at a time |")
+    print("|---|---|---|---|")
+    for name in ("w:3", "w:4", "w:5"):
+        witness = fidelity_witness(state(name))
+        started = time.perf_counter()
+        one_at_a_time(witness, PEER_SAMPLES)
+        peer = (time.perf_counter() - started) * samples / PEER_SAMPLES
+        tracemalloc.start()
+        started = time.perf_counter()
+        sampling_test(witness, samples)
+        seconds, peak = time.perf_counter() - started, tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        print(f"| `{name}` | {seconds:.1f} s | {peak / 2**20:.0f} MB | {peer / seconds:.0f} |")
+
+
+if __name__ == "__main__":
+    main()

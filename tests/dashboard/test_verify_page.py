@@ -1,0 +1,68 @@
+from dataclasses import replace
+
+import pytest
+
+from tests.apptest import checked, click, finish_jobs, open_page, text_of
+from tests.examples import bell_witness
+from witness_engine import Store, jobs, state
+from witness_engine.training.baselines import stabiliser_witness
+from witness_engine.witness_file import witness_to_json
+
+
+@pytest.fixture
+def ghz():
+    return stabiliser_witness(state("ghz:3"))
+
+
+def upload(app, content):
+    return checked(app.file_uploader[0].set_value(("w.json", content.encode(), "text/plain")).run())
+
+
+def test_an_empty_page_says_what_to_do_and_a_bad_file_names_its_field():
+    app = open_page("verify")
+    assert "There is no witness yet" in text_of(app)
+    assert "w.json: format is" in text_of(upload(app, '{"format": 9}'))
+    assert Store().witnesses() == []
+
+
+def test_an_uploaded_false_witness_is_caught_and_corrected(ghz):
+    lowered = replace(ghz, offset=ghz.offset - 0.002)
+    app = finish_jobs(upload(open_page("verify"), witness_to_json(lowered)))
+    for words in ("Result invalid", "True tolerance 0.4000", "The state that breaks it"):
+        assert words in text_of(app)
+    assert "Its certificate was rechecked" in text_of(click(app, "Use the corrected witness"))
+
+
+def test_a_stored_sound_copy_does_not_vouch_for_a_forged_upload(ghz):
+    Store().add(ghz)
+    forged = replace(ghz, certificate=ghz.certificate[:1])
+    app = upload(open_page("verify"), witness_to_json(forged))
+    assert "forged" in text_of(app) and "proved" not in text_of(app)
+    assert "proved" in text_of(click(app, "Open the Library's copy"))
+
+
+def test_a_link_to_a_sampling_job_shows_its_histogram(ghz):
+    app = click(open_page("verify", witness=Store().add(ghz), view="sampling"), "Sample")
+    assert "Sampling cannot prove validity" in text_of(app)
+    Store().add(bell_witness())
+    app = finish_jobs(open_page("verify", job=jobs.recent_jobs()[0].id))
+    assert "0 of 100,000 separable samples are negative" in text_of(app)
+    assert app.get("vega_lite_chart")
+
+
+def test_too_few_shots_are_pointed_out(ghz):
+    app = open_page(
+        "verify", witness=Store().add(replace(ghz, offset=ghz.offset + 1)), view="noise"
+    )
+    assert "do not reach five standard errors" in text_of(app)
+    assert not open_page("verify", witness=Store().add(ghz), view="noise").warning
+
+
+def test_the_witness_is_set_beside_the_baselines_and_the_limit(ghz):
+    app = open_page("verify", witness=Store().add(ghz), view="comparison")
+    app = finish_jobs(click(app, "Compute the limit"))
+    table = app.table[0].value
+    assert list(table["Tolerance"]) == ["0.400", "0.571", "0.400", "0.571"]
+    assert list(table["Settings"]) == ["2", "4", "2", "any"]
+    click(app, "Use the fidelity witness")
+    assert Store().witnesses()[0].method == "fidelity"
