@@ -67,7 +67,8 @@ def go_to(page: str, **address: str) -> NoReturn:
 def _register_pages() -> st.Page:
     stay_offline()
     st.session_state[_REGISTERED] = True
-    st.set_page_config(layout="wide")
+    # With no icon given, the browser would fetch the page's own from Google for its tab.
+    st.set_page_config(layout="wide", page_icon="⚛️")
     return st.navigation(
         [st.Page(_path(name), title=title, icon=icon) for name, (title, icon) in PAGES.items()]
     )

@@ -16,6 +16,7 @@ from playwright.sync_api import Browser, Page, expect, sync_playwright
 PATIENCE_MS = 180_000
 STREAMLIT_RUN = ("streamlit", "run", "--server.headless=true", "--server.port")
 _WITNESS_APP = ("witness_engine", "app", "--no-browser", "--port")
+_OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
 
@@ -27,7 +28,7 @@ def find_chromium() -> str | None:
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
         expect.set_options(timeout=PATIENCE_MS)
-        launched = playwright.chromium.launch(executable_path=find_chromium())
+        launched = playwright.chromium.launch(executable_path=find_chromium(), args=[_OFFLINE])
         try:
             yield launched
         finally:

@@ -66,8 +66,8 @@ def test_a_new_user_goes_from_a_state_to_a_verdict(browser):
         assert download(tab, "PNG").startswith(b"\x89PNG")
 
         press(tab, "Next: Verify", "link")
-        expect(tab.get_by_role("heading", name="Verify", exact=True)).to_be_visible()
-        shows(tab, "Its certificate was rechecked")
+        press(tab, "Check and attack")
+        expect(tab.get_by_test_id("stMetric").filter(has_text="Result")).to_contain_text("proved")
         assert in_address(tab, "witness") == witness.fingerprint
 
         press(tab, "Photonic analysis", "link")
