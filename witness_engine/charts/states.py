@@ -65,7 +65,7 @@ def _matrix_chart(matrix: Array, labels: list[str]) -> alt.FacetChart:
             x=alt.X("column:N", scale=order).axis(values=ticks, labelAngle=-90),
             y=alt.Y("row:N", scale=order).axis(values=ticks),
             color=alt.Color("entry:Q", title="entry of ρ")
-            .scale(scheme={"name": DIVERGING_SCHEME}, domain=[-largest, largest])
+            .scale(scheme=DIVERGING_SCHEME, domain=[-largest, largest])
             .legend(titleOrient="left", gradientLength=240, tickCount=3),
             tooltip=["row:N", "column:N", alt.Tooltip("entry:Q", format=".4f")],
         )
