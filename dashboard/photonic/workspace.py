@@ -85,7 +85,10 @@ def open_workspace(*, linked: bool) -> Workspace:
     space: Workspace = st.session_state.setdefault(_KEY, Workspace())
     arriving = "photonic/fit" not in st.session_state  # Streamlit drops the keys of unseen widgets
     run_id = in_address("run")
-    if run_id and ((linked and arriving) or run_id != (space.saved and space.saved.id)):
+    if space.saved and run_id == space.saved.id:
+        if linked and arriving:
+            _follow(space.saved)
+    elif run_id:
         with friendly_errors():
             space = load_run(run_id)
     return space
@@ -93,8 +96,7 @@ def open_workspace(*, linked: bool) -> Workspace:
 
 def load_run(run_id: str) -> Workspace:
     saved = open_run(run_id)
-    if saved.witness_id and not saved.fitted:
-        follow_witness(saved.witness_id)
+    _follow(saved)
     put_in_address("run", run_id)
     st.session_state[_KEY] = Workspace(inputs=saved.inputs, fit=saved.fitted, saved=saved)
     return st.session_state[_KEY]
@@ -115,6 +117,11 @@ def bind(name: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
             apply(st.session_state[key])
 
     return {"key": key, "on_change": changed}
+
+
+def _follow(saved: SavedRun) -> None:
+    if saved.witness_id and not saved.fitted:
+        follow_witness(saved.witness_id)
 
 
 def _reading(file: LabFile, options: ReadOptions) -> Reading | InputError:

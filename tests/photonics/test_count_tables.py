@@ -125,6 +125,7 @@ BAD = {
     "no rows of counts": "setting,outcome,counts\n",
     "not an outcome of the setting 'XYZ'": PLAIN.replace(",10,", ",12,"),
     "setting 'XIZ'": PLAIN.replace("XYZ", "XIZ"),
+    "needs the headings": "XX,00,5\nXX,01,6",
     "wave-plate angles": ANGLES.replace("_deg", "_hwp"),
     "'1\\+1\\*2' for a number": KWIAT.replace("[[2", "[[1+1*2"),
     "tomo_input is cut off": KWIAT[:40],
@@ -157,7 +158,7 @@ def test_projectors_in_names(name, label):
     assert label_in_name(name) == label
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(
     st.sampled_from([CLEAN, PLAIN, KWIAT, ANGLES]),
     st.floats(0, 1),

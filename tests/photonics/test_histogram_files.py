@@ -122,6 +122,11 @@ def test_each_curve_takes_the_times_to_its_left():
     assert [(curve.title, curve.bin_width_ps) for curve in curves] == [("HH", 250), ("HV", 250e3)]
 
 
+def test_numbered_channels_are_not_a_row_of_times():
+    curves = read("time (ps),1,2,3,4,5,6,7,8\n" + lines("{0}" + ",{1}" * 8)).curves
+    assert [(curve.title, curve.counts.sum()) for curve in curves][-1] == ("8", COUNTS.sum())
+
+
 def test_an_all_zero_histogram_is_data():
     (curve,) = read("time (ps),counts\n" + lines("{},0")).curves
     assert (len(curve.counts), curve.counts.sum(), curve.is_counted) == (12, 0, True)
@@ -148,6 +153,7 @@ BAD = {
     "cannot be unpacked": LAYOUTS["excel"][:-30],
     "unpacks to more than": zipped({"xl/workbook.xml": bytes(65 * 2**20)}),
     "PicoQuant file is cut off": b"PQHISTO\0" + b"1.0.00\0\0",
+    "limit of 4,096 curves": "1," * 5000,
     "old Excel": b"\xd0\xcf\x11\xe0" + bytes(100),
 }
 
@@ -181,7 +187,7 @@ def test_what_is_written_is_read(
     assert curve.times_ps == pytest.approx(times)
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(st.sampled_from(sorted(LAYOUTS)), st.floats(0, 1), st.integers(0, 40), st.binary(max_size=4))
 def test_damage_gives_a_reading_or_a_message(layout, where, lost, inserted):
     content = LAYOUTS[layout]

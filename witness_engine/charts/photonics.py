@@ -20,7 +20,7 @@ _DASHES = [[1, 0], [6, 3], [2, 2], [8, 3, 2, 3], [12, 4], [1, 4], [4, 4]]
 
 def histogram_chart(
     experiment: Experiment, labels: list[str] | None = None, *, zoom: bool = False
-) -> alt.LayerChart:
+) -> alt.TopLevelMixin:
     """The sum and the curves of `labels`, under the window and over the background."""
     histograms = experiment.histograms
     assert histograms is not None
@@ -81,7 +81,7 @@ def histogram_chart(
     return alt.layer(band, lines, floor).properties(height=_HEIGHT)
 
 
-def sweep_chart(sweep: WindowSweep) -> alt.LayerChart:
+def sweep_chart(sweep: WindowSweep) -> alt.TopLevelMixin:
     """The value against the noise fraction, with the fitted line and both tolerances."""
     tolerances = {"predicted": sweep.predicted_tolerance, "measured": sweep.measured_tolerance}
     marks = [
@@ -98,7 +98,7 @@ def sweep_chart(sweep: WindowSweep) -> alt.LayerChart:
     ]
     points = alt.Chart({"values": rows}).encode(x, alt.Y("value:Q", title="Witness value ⟨W⟩"))
     ends = [{"noise fraction": p, "fit": sweep.intercept + sweep.slope * p} for p in (0, end)]
-    scale = {"domain": [f"{name} tolerance" for name in tolerances]}
+    names = [f"{name} tolerance" for name in tolerances]
     return alt.layer(
         alt.Chart().mark_rule(color=GREY).encode(y=alt.datum(0)),
         alt.Chart({"values": ends}).mark_line(color=GREY, strokeWidth=2).encode(x, y="fit:Q"),
@@ -112,7 +112,11 @@ def sweep_chart(sweep: WindowSweep) -> alt.LayerChart:
         .mark_rule(strokeWidth=3)
         .encode(
             x,
-            alt.Color("tolerance:N", title=None, scale=alt.Scale(**scale, range=[ORANGE, GREEN])),
-            alt.StrokeDash("tolerance:N", title=None, scale=alt.Scale(**scale, range=_DASHES[:2])),
+            alt.Color(
+                "tolerance:N", title=None, scale=alt.Scale(domain=names, range=[ORANGE, GREEN])
+            ),
+            alt.StrokeDash(
+                "tolerance:N", title=None, scale=alt.Scale(domain=names, range=_DASHES[:2])
+            ),
         ),
     ).properties(height=_HEIGHT)

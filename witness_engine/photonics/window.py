@@ -101,11 +101,11 @@ class Profile:
         # Once a bin holds more background than signal, adding it only raises the value.
         floor = np.clip(self.background, _TAIL * smooth[peak], smooth[peak] / 4)
         low = np.flatnonzero(smooth <= floor)
-        reach = max(
-            peak - low[low < peak].max(initial=-1), low[low > peak].min(initial=len(times)) - peak
-        )
+        left, right = low[low < peak].max(initial=-1), low[low > peak].min(initial=len(times))
+        reach = int(max(peak - left, right - peak))
         window = Window(round(float(times[peak]), 6), round((2 * reach - 1) * self.bin_width_ps, 6))
-        smooth[max(peak - 2 * reach, 0) : peak + 2 * reach + 1], top = 0, smooth[peak]
+        top = smooth[peak]
+        smooth[max(peak - 2 * reach, 0) : peak + 2 * reach + 1] = 0
         if smooth.max() > top / 2 and height > 2 * _SIGMAS:
             notes += (
                 f"The window is on the tallest peak of the sum, at {window.center_ps:g} ps. There "

@@ -58,8 +58,8 @@ def number_at(table: Table, row: Row, column: int) -> float:
 
 def split_headings(line: str, width: int) -> list[str] | None:
     """One heading a column, from a line that may be a comment, or be split unlike the data."""
-    bare = re.sub(r"^\s*(#|%|//)+\s*", "", line).strip()
-    for separator in (r"\s*[\t;]\s*", r"\s*,\s*", r"\s{2,}", r"(?<!\bin)\s+(?![(\[/]|in\b)"):
+    bare = re.sub(r" {3,}", "  ", line.strip().lstrip("#%/").strip())
+    for separator in (r"[\t;]", ",", r"\s{2,}", r"(?<!\bin)\s+(?![(\[/]|in\b)"):
         cells = [cell.strip(' "') for cell in re.split(separator, bare)]
         if len(cells) == width:
             return cells
@@ -124,10 +124,10 @@ def _headings(table: Table, above: Sequence[Row], columns: list[int], width: int
     def of(row: Row) -> list[str]:
         if table.separator and not row.is_comment and (len(row.cells) > 1 or width == 1):
             return [cell_at(row, column) for column in columns]
-        line = table.lines[row.line - 1]
-        cells = row.cells if len(row.cells) == width and not row.is_comment else None
-        if cells := cells or split_headings(line, width):
-            return [cell_at(Row(row.line, tuple(cells)), column) for column in columns]
+        line = table.lines[row.line - 1][:100_000]
+        fits = len(row.cells) == width and not row.is_comment
+        if names := (row.cells if fits else split_headings(line, width)):
+            return [names[column] for column in columns]
         # Headings that cannot be matched to columns may still give the unit: Time diff (ps) Counts
         unit = re.match(r"(?i)\W*(time|delay|tau|dt|bin)[^\d:=]*?[(\[]\w+[)\]]\s+\w", line)
         return [unit[0][:-1] if unit and c == columns[0] else "" for c in columns]

@@ -23,7 +23,8 @@ from witness_engine.tabular import Row, Table
 # Totals this large do not agree by chance in every setting.
 _MIN_FIXED_SHOTS = 100
 _DURATION = re.compile(
-    r"^(seconds|duration|exposure|integration|t meas|(acquisition|meas\w*|dwell|gate|int) time)\b"
+    r"^(seconds|duration|exposure|integration|t ?(meas|int|acq|exp)"
+    r"|(acq\w*|meas\w*|count\w*|dwell|gate|int) time)\b"
 )
 
 
@@ -70,7 +71,8 @@ def _upright(table: Table, top: Sequence[Row]) -> tuple[Table, Sequence[Row]]:
 
 def _numeric_columns(layout: Layout) -> dict[str, int]:
     """By name, the columns that hold numbers, other than the labels and a running index."""
-    found, indices = {}, {}
+    found: dict[str, int] = {}
+    indices: dict[str, int] = {}
     for column, name in enumerate(head.distinct(layout.headings)):
         numbers = [layout.table.number(cell_at(row, column)) for row in layout.rows[:50]]
         # A column that matters is refused line by line if it is unreadable, never passed over.

@@ -133,7 +133,7 @@ def _stated_unit(preamble: str) -> str | None:
 
 def _stated(pattern: re.Pattern[str], preamble: str) -> float | None:
     """A time in picoseconds, from a line such as `Bin width: 328 ps` or `binwidth_ps = 328`."""
-    if not (match := pattern.search(preamble)):
+    if not (match := pattern.search(re.sub(r"[ \t]+", " ", preamble))):
         return None
     suffix, bracketed, number, after = match.groups()
     unit = head.time_unit(suffix or bracketed or after)

@@ -59,6 +59,8 @@ def _plain(table: Table, top: Sequence[Row]) -> Layout | None:
         if len(columns) == 2 and names[columns[0]] in _SETTING and names[columns[1]] in _OUTCOME:
             break
     else:
+        if top and re.fullmatch(r"[XYZ]{2,} [01]+ \S+", " ".join(top[-1].cells)):
+            raise InputError("The table needs the headings setting, outcome and counts.")
         return None
     rows = _data_rows(table, header.line + 1, columns)
     if all(re.fullmatch(r"(?i)[HVDARL, ]+", cell_at(row, columns[1])) for row in rows):
@@ -177,7 +179,8 @@ def _layout(
     name: Callable[[int], Tally],
     notes: tuple[str, ...] = (),
 ) -> Layout:
-    projectors, lines = [], {}
+    projectors = []
+    lines: dict[str, int] = {}
     for index, row in enumerate(rows):
         with naming(f"Line {row.line}"):
             projectors.append(name(index))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -12,11 +12,16 @@ from witness_engine.photonics.readers import headings as head
 from witness_engine.photonics.readers import picoquant
 from witness_engine.photonics.readers.body import find_body, split_headings
 from witness_engine.photonics.readers.count_tables import read_count_table
-from witness_engine.photonics.readers.curves import curves_from_columns, is_evenly_spaced
+from witness_engine.photonics.readers.curves import (
+    MAX_CURVES,
+    curves_from_columns,
+    is_evenly_spaced,
+)
 from witness_engine.photonics.records import Curve, Reading, ReadOptions
 from witness_engine.tabular import Row, Table
 
 _TOP_ROWS = 200
+_MAX_TABLE_COLUMNS = 256
 _MIN_BINS_IN_A_ROW = 8
 
 
@@ -26,11 +31,17 @@ def read_grid(table: Table, options: ReadOptions) -> Reading:
         return picoquant.read_export(table, top, options)
     if any(row.cells[0].upper().startswith("*BLOCK") for row in top):
         return Reading(curves=_becker_hickl(table, options))
-    if times := next((row for row in top if _holds_times(table, row)), None):
-        return Reading(curves=_curves_in_rows(table, times, options))
-    return read_count_table(table, top, options) or Reading(
-        curves=_curves_in_columns(table, options)
-    )
+    for row, below in zip_longest(top, top[1:]):
+        if _holds_times(table, row, below):
+            return Reading(curves=_curves_in_rows(table, row, options))
+    width = max((len(row.cells) for row in top), default=0)
+    if width > MAX_CURVES + 1:
+        raise InputError(
+            f"The file has {width:,} columns, past the limit of {MAX_CURVES:,} curves. "
+            "Histograms in rows need a row of evenly spaced times."
+        )
+    counted = read_count_table(table, top, options) if width <= _MAX_TABLE_COLUMNS else None
+    return counted or Reading(curves=_curves_in_columns(table, options))
 
 
 def _curves_in_columns(table: Table, options: ReadOptions) -> tuple[Curve, ...]:
@@ -47,7 +58,7 @@ def _becker_hickl(table: Table, options: ReadOptions) -> tuple[Curve, ...]:
     if len(starts) != len(ends):
         raise InputError("The file is cut off: a *BLOCK has no *END.")
     titles = [f"block {number}" for number in range(1, len(starts) + 1)]
-    curves = []
+    curves: list[Curve] = []
     for start, end, title in zip(starts, ends, titles, strict=True):
         numbers = find_body(table, start + 2, end).numbers
         if numbers.shape[1] > 2:
@@ -60,11 +71,13 @@ def _becker_hickl(table: Table, options: ReadOptions) -> tuple[Curve, ...]:
     return tuple(curves)
 
 
-def _holds_times(table: Table, row: Row) -> bool:
+def _holds_times(table: Table, row: Row, below: Row | None) -> bool:
     """Whether this is a long row of evenly spaced numbers, perhaps after a heading."""
     if row.is_comment or len(table.lines) > 2 * len(row.cells) + _TOP_ROWS:
         return False
     _, cells = _split_row(table, row)
+    if below and len(_split_row(table, below)[1]) == len(row.cells) > len(cells):
+        return False  # the headings of numbered channels: time, 1, 2, 3, …
     ends = (cells[:_MIN_BINS_IN_A_ROW], cells[-_MIN_BINS_IN_A_ROW:])
     return len(cells) >= _MIN_BINS_IN_A_ROW and all(
         is_evenly_spaced(np.array([table.number(cell) for cell in end], float)) for end in ends
@@ -92,7 +105,7 @@ def _curves_in_rows(table: Table, times: Row, options: ReadOptions) -> tuple[Cur
 
 
 def _split_row(table: Table, row: Row) -> tuple[str, Sequence[str]]:
-    numbered = (i for i, cell in enumerate(row.cells) if table.number(cell) is not None)
+    numbered = (i for i, cell in enumerate(row.cells[:50]) if table.number(cell) is not None)
     start = next(numbered, len(row.cells))
     return " ".join(row.cells[:start]).strip(), row.cells[start:]
 
