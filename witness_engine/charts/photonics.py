@@ -56,7 +56,7 @@ def histogram_chart(
         alt.Chart({"values": rows})
         .mark_line(interpolate="step", strokeWidth=2, clip=True)
         .encode(
-            alt.X("time (ns):Q", title="Delay (ns)", scale=x),
+            alt.X("time (ns):Q", title="Delay (ns)", scale=x, axis=alt.Axis(tickCount=10)),
             alt.Y(
                 "counts per bin:Q",
                 title=f"Counts per bin{averaged}",
@@ -96,7 +96,7 @@ def sweep_chart(sweep: WindowSweep) -> alt.TopLevelMixin:
         {"window (ps)": width, "noise fraction": noise, "value": value, "error": error}
         for width, noise, value, error in np.column_stack(columns).tolist()
     ]
-    points = alt.Chart({"values": rows}).encode(x, alt.Y("value:Q", title="Witness value ⟨W⟩"))
+    points = alt.Chart({"values": rows}).encode(x, alt.Y("value:Q", title="Witness value"))
     ends = [{"noise fraction": p, "fit": sweep.intercept + sweep.slope * p} for p in (0, end)]
     names = [f"{name} tolerance" for name in tolerances]
     return alt.layer(
