@@ -17,11 +17,6 @@ CLAIMS = {
     "fully-separable": "Fully separable states",
     "partition": "States separable across one partition",
 }
-METHODS = {
-    "certified": "Certified (recommended)",
-    "adversarial": "Adversarial (as published)",
-    "eigenstates": "Eigenstates (as published)",
-}
 
 
 def ask_budget() -> tuple[int, float]:
@@ -72,15 +67,12 @@ def ask_request(target: State) -> None:
             "Fixed settings", placeholder=example, max_chars=5000, **kept("bases")
         )
         st.caption("Use these bases in place of M, and train only the weights.")
-        method = st.selectbox("Method", METHODS, 0, METHODS.__getitem__, **kept("method"))
-        st.caption("The published methods are slower, and may end without a proof.")
         seed = st.number_input("Seed", min_value=0, **kept("seed"))
         st.caption("The same seed gives the same witness.")
     with action, friendly_errors():
         request = Request.checked(
             target,
             None if bases.strip() else settings,
-            method=method,
             shots=math.inf if unlimited else shots,
             rules_out=claim,
             bases=bases.strip() or None,
