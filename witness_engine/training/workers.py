@@ -15,6 +15,7 @@ Result = TypeVar("Result")
 # Work of fewer seconds than this ends before more processes could help.
 _WORTH_PROCESSES = 1.5
 _MOST_PROCESSES = 8
+_CONNECT_SECONDS = 10
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
@@ -86,7 +87,7 @@ class Workers:
                 "A scheduler needs Dask. Install the package with its extra, as '.[cluster]'."
             ) from None
         try:
-            client = Client(address, timeout=10, set_as_default=False)
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError):
             raise InputError(f"No Dask scheduler answers at {quoted(address)}.") from None
         return self._cleanup.enter_context(client).get_executor(pure=False)

@@ -57,7 +57,7 @@ def opening_lanes(request: Request, smaller: Witness | None = None) -> list[Lane
             _plain_plan(general, request.settings, rng),
             *_turning_plans(general, request.settings, rng),
         ]
-    lanes = (Lane(problem, _first_batch(problem, chosen, rng)) for problem, chosen in plans)
+    lanes = (Lane(problem, first_batch(problem, chosen, rng)) for problem, chosen in plans)
     return [lane for lane in lanes if len(lane.batch)]
 
 
@@ -149,7 +149,7 @@ def _in_turn(sources: Sequence[Iterator[Start]]) -> Iterator[Start]:
             yield from islice(source, 1)
 
 
-def _first_batch(problem: Problem, chosen: list[Start], rng: np.random.Generator) -> Batch:
+def first_batch(problem: Problem, chosen: list[Start], rng: np.random.Generator) -> Batch:
     """Weights follow the target's own outcome probabilities. A start that sees none is left out."""
     dims, size = problem.target.dims, problem.target.dimension
     bases = np.tile(

@@ -18,7 +18,9 @@ class Turns:
 
     def __init__(self, bases: Array, symmetry: Symmetry, unit: Array) -> None:
         self._bases, self._symmetry = bases, symmetry
-        self._half_unit = (unit[:, :, None, None, None] / 2).astype(bases.dtype)
+        own = np.arange(bases.shape[-1]) < np.array(symmetry.dims)[:, None]
+        corners = own[:, :, None] & own[:, None, :]  # the padding of a smaller party stays still
+        self._half_unit = (unit[:, :, None, None, None] / 2 * corners).astype(bases.dtype)
         self._identity = np.eye(bases.shape[-1], dtype=bases.dtype)
         self._party_average = symmetry.party_average.astype(bases.dtype)
 
