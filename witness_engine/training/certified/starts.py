@@ -48,12 +48,17 @@ def heralded_starts(
 
 
 def textbook_starts(dims: Dims, settings: int) -> Iterator[Start]:
-    """Z and bases unbiased to it: on two levels only, on all levels, and on those between."""
-    for levels in dict.fromkeys([2, max(dims), *range(3, min(max(dims), 5))]):
-        for mirrored in (False, True)[: 1 + (levels > 2)]:
+    """Z, and bases unbiased to it: in every pair of levels, in one pair, in all levels, in three.
+
+    A mirrored start turns every other party the opposite way, as a maximally entangled pair needs.
+    """
+    widest = max(dims)
+    shapes = [(2, widest // 2), (2, 1), (widest, 1), (min(widest, 3), 1)]
+    for levels, blocks in dict.fromkeys(shapes):
+        for mirror in (1, -1) if levels > 2 else (1,):
             yield [[np.eye(size, dtype=complex) for size in dims]] + [
                 [
-                    _unbiased(size, min(levels, size), (-1) ** (party * mirrored) * k, settings - 1)
+                    _unbiased(size, min(levels, size), blocks, mirror**party * k, settings - 1)
                     for party, size in enumerate(dims)
                 ]
                 for k in range(settings - 1)
@@ -111,12 +116,13 @@ def _pauli_expectations(target: State) -> Array:
     return tensor.real.ravel()
 
 
-def _unbiased(size: int, levels: int, index: int, family: int) -> Array:
-    """A Fourier basis on the first `levels` levels. `index` picks one of a family by a chirp."""
-    steps = np.arange(levels)[:, None]
+def _unbiased(size: int, levels: int, blocks: int, index: int, family: int) -> Array:
+    """Fourier bases on blocks of `levels` levels. `index` picks one of a family by a chirp."""
     angle = np.pi * index / family if levels == 2 else np.pi * index * (1 + levels % 2) / levels
+    block = np.exp(1j * angle * np.arange(levels)[:, None] ** 2) * fourier_basis(levels)
+    turned = np.kron(np.eye(min(blocks, size // levels)), block)
     basis = np.eye(size, dtype=complex)
-    basis[:levels, :levels] = np.exp(1j * angle * steps**2) * fourier_basis(levels)
+    basis[: len(turned), : len(turned)] = turned
     return basis
 
 
