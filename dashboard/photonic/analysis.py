@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import friendly_errors, in_address, put_in_address, show_job
+from dashboard import friendly_errors, in_address, plain, put_in_address, show_job
 from dashboard.photonic.charts import show_histograms, show_sweep
 from dashboard.photonic.files import show_files, sort_readings
 from dashboard.photonic.options import ask, confirm_defaults, show_options
@@ -26,6 +26,10 @@ def show_analysis(space: Workspace, witness: Witness | None) -> None:
             with friendly_errors():
                 experiment = inputs.experiment(readings)
                 result = space.result(inputs, experiment, witness)
+        unnamed = [name for name, label in inputs.choices.projectors.items() if not label]
+        if unnamed and result is None:
+            more = f" and {len(unnamed) - 1} more" * (len(unnamed) > 1)
+            st.info(f"Give {plain(unnamed[0])}{more} a projector, under Files and projectors.")
     put_in_address("run", space.saved.id if result and space.saved else None)
     with verdict:
         if result:

@@ -84,7 +84,8 @@ def test_a_named_run_is_never_changed(page):
 
 
 def test_a_missing_projector_or_an_empty_window_can_be_put_right(page):
-    app = upload(page, {name: content for name, content in FILES.items() if name != "s1_10.csv"})
+    app = upload(page, {name.replace("s1_10", "scan"): content for name, content in FILES.items()})
+    assert "Give scan.csv a projector" in text_of(app)
     assert "s1_10" in app.error[0].value.replace("\\", "")
     assert run_id(app) is None
     app = enter(upload(app, {"s1_10.csv": FILES["s1_10.csv"]}), "Centre (ps)", -1e6)
