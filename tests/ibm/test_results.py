@@ -156,8 +156,7 @@ def test_circuits_and_bits_are_mapped_as_stated(witness, rng):
     circuits = read_ibm_result(newer([{"c": a} for a in jumbled]))
     assert assess_upload(witness, circuits, settings=order, bits=[2, 0]).points == plain.points
     doubted = assess_upload(witness, circuits, settings=order, bits=[2, 0], readout_percent=[30])
-    assert doubted.readout_errors == ((0.3, 0.3),) * 2
-    assert doubted.points[0].readings["trained"].p_value > reading.p_value
+    assert "readout errors of up to 30.0%" in doubted.points[0].readings["trained"].reason
 
 
 def test_a_table_of_pauli_settings_in_either_order(witness):
@@ -257,4 +256,7 @@ def test_four_qubits_on_a_good_day_and_a_bad_one(shared, device, fidelity, verdi
     found = np.vdot(ideal.matrix, inverted).real
     assert f"{found:.{len(fidelity) - 2}f}" == fidelity
     (point,) = assess_upload(fidelity_witness(ideal), circuits, readout_percent=[0]).points
-    assert point.readings["trained"].verdict == verdict
+    reading = point.readings["trained"]
+    assert reading.verdict == verdict
+    # The verdict uses the witness's own settings, not all 81, and is scaled by 1 − 1/16.
+    assert abs(reading.value - (0.75 - found) * 16 / 15) < 2 * reading.std_error

@@ -125,9 +125,10 @@ def _import(args: argparse.Namespace) -> Outcome:
 
     witness, name = load_witness(args.file), Path(args.result).name
     content = read_limited(args.result, MAX_FILE_BYTES)
+    reading = {key: getattr(args, key) for key in ("register", "counts_column", "decimal_mark")}
     sweep = uploads.assess_upload(
         witness,
-        read_circuits(content, name, register=args.register, counts_column=args.counts_column),
+        read_circuits(content, name, **reading),
         settings=uploads.parse_settings(args.settings),
         delays_us=parse_delays(args.delays_us),
         manifest=read_limited(args.circuits, MAX_FILE_BYTES) if args.circuits else None,

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from witness_engine.cli.common import add_json_flag
 from witness_engine.ibm.options import DEFAULT_DELAYS, DEFAULT_READOUT_PERCENT, SweepOptions
+from witness_engine.tabular import DECIMAL_MARKS
 
 _DEFAULT = SweepOptions()
 
@@ -94,6 +95,7 @@ def _upload(parser: ArgumentParser) -> None:
     add("--bits", default="", metavar="2,1,0", help="each party's bit (default: party k is bit k)")
     add("--register", help="the classical register, if there are several")
     add("--counts-column", metavar="NAME", help="a table's column of counts, if it has several")
+    add("--decimal-mark", choices=DECIMAL_MARKS, help="of a table, if its numbers leave it open")
     add(
         "--readout-percent",
         default=f"{DEFAULT_READOUT_PERCENT:g}",

@@ -18,7 +18,9 @@ def read_circuits(
     """Each setting of a table is a circuit, and the leftmost digit of its outcomes is bit 0."""
     if is_ibm_result(content):
         return read_ibm_result(content, register=register)
-    reading = read_file(LabFile(name, content), ReadOptions(recorded="together", **table_options))
+    # Shots are counted within each setting, so a column of times plays no part.
+    options = ReadOptions(recorded="together", seconds_column="none", **table_options)
+    reading = read_file(LabFile(name, content), options)
     settings: dict[int | str, dict[str, int]] = defaultdict(dict)
     for tally in reading.tallies:
         if not (label := _LABEL.fullmatch(tally.label)):

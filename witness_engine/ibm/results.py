@@ -18,6 +18,7 @@ import numpy as np
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.linalg import Array
 from witness_engine.npy import load_npy
+from witness_engine.tabular import decode_text
 
 MAX_FILE_BYTES = 100 * 2**20
 MAX_CIRCUITS = 20_000
@@ -65,8 +66,9 @@ def read_ibm_result(content: bytes, *, register: str | None = None) -> tuple[Cir
     """
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"An IBM result can be at most {MAX_FILE_BYTES // 2**20} MB.")
+    text = decode_text(content)
     try:
-        document = json.loads(content)
+        document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"The IBM result is not valid JSON: {error}.") from None
     try:

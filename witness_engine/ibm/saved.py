@@ -33,7 +33,7 @@ def load_sweep(run_id: str) -> DelaySweep:
     if (version := document.pop("format", None)) != FORMAT:
         raise InputError(f"The run has format {quoted(version)}, but this version reads {FORMAT}.")
     try:
-        rebuilt = {
+        rebuilt: dict[str, Any] = {
             "witnesses": {
                 role: witness_from_json(run.files[f"{role}.json"]) for role in document["witnesses"]
             },
@@ -58,9 +58,9 @@ def sweep_to_dict(sweep: DelaySweep) -> dict[str, Any]:
 
 
 def _batch(entry: dict[str, Any]) -> Batch:
-    return Batch(**entry | {"slots": tuple(Slot(**slot) for slot in entry["slots"])})
+    return replace(Batch(**entry), slots=tuple(Slot(**slot) for slot in entry["slots"]))
 
 
 def _point(entry: dict[str, Any]) -> Point:
     readings = {role: Reading(**reading) for role, reading in entry["readings"].items()}
-    return Point(**entry | {"readings": readings})
+    return replace(Point(**entry), readings=readings)
