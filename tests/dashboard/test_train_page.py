@@ -89,3 +89,12 @@ def test_the_choice_follows_the_user_to_other_pages_and_back():
         checked(app.switch_page(f"pages/{page}.py").run())
         assert app.query_params["witness"] == first
     assert "Noise tolerance 0.667" in text_of(app)
+
+
+@pytest.mark.parametrize("parameters", [None, {"H": [], "c": []}])
+def test_the_papers_parameters_are_offered_when_there_are_some(monkeypatch, parameters):
+    monkeypatch.setattr("dashboard.train_result.paper_parameters", lambda witness: parameters)
+    app = open_page("train", witness=Store().add(bell_witness()), view="Name and export")
+    labels = [button.label for button in app.get("download_button")]
+    assert "JSON" in labels
+    assert ("The paper's parameters" in labels) == bool(parameters)
