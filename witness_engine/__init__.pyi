@@ -1,0 +1,63 @@
+from .analysis import (
+    Analysis,
+    Counts,
+    Fit,
+    Tally,
+    analyze,
+    counts_from_settings,
+    fit_and_test,
+)
+from .errors import AmbiguousInputError, InputError, NoWitnessError, WitnessError
+from .exports import export_witness, pauli_terms, to_latex, to_sparse_pauli_op
+from .photonics import read_counts
+from .progress import Monitor, Progress
+from .states import State, state
+from .store import Store, StoreError
+from .training.api import sweep, train
+from .training.baselines import fidelity_witness, stabiliser_witness
+from .training.published import paper_parameters
+from .verification.ppt_mixtures import genuine_negativity, limit
+from .verification.report import Verification, verify
+from .verification.sampling import SamplingTest, sampling_test
+from .witness import Setting, Witness
+from .witness_file import load_witness, save_witness
+
+__all__ = [
+    "AmbiguousInputError",
+    "Analysis",
+    "Counts",
+    "Fit",
+    "InputError",
+    "Monitor",
+    "NoWitnessError",
+    "Progress",
+    "SamplingTest",
+    "Setting",
+    "State",
+    "Store",
+    "StoreError",
+    "Tally",
+    "Verification",
+    "Witness",
+    "WitnessError",
+    "analyze",
+    "counts_from_settings",
+    "export_witness",
+    "fidelity_witness",
+    "fit_and_test",
+    "genuine_negativity",
+    "limit",
+    "load_witness",
+    "paper_parameters",
+    "pauli_terms",
+    "read_counts",
+    "sampling_test",
+    "save_witness",
+    "stabiliser_witness",
+    "state",
+    "sweep",
+    "to_latex",
+    "to_sparse_pauli_op",
+    "train",
+    "verify",
+]
