@@ -52,9 +52,8 @@ def _limit(witness: Witness) -> float | None:
         st.caption(plain(error))
         return None
     job = latest_job("limit", witness)
-    if not (job and job.result) and st.button("Compute the limit", disabled=is_running(job)):
-        start("limit", witness)
-        job = latest_job("limit", witness)
+    if not is_running(job) and not (job and job.result):
+        st.button("Compute the limit", on_click=start, args=("limit", witness))
     result = result_of(job)
     note = "The limit is the best tolerance that a certificate can prove, with any settings."
     if result and result["genuine_negativity"] is not None:

@@ -25,14 +25,16 @@ def show_sampling(witness: Witness) -> None:
             label_visibility="collapsed",
             width=250,
         )
-        pressed = st.button("Sample", type="primary", disabled=is_running(job))
+        st.button(
+            "Sample",
+            type="primary",
+            disabled=is_running(job),
+            on_click=lambda: start("sample", witness, samples=samples),
+        )
         st.markdown(
             "**Sampling cannot prove validity.** Random states seldom come near the worst one.",
             width="stretch",
         )
-    if pressed:
-        start("sample", witness, samples=samples)
-        job = latest_job("sample", witness)
     if result := result_of(job):
         tally = (
             f"{result['negative']:,} of {result['samples']:,} separable samples are negative. "

@@ -11,22 +11,23 @@ from dashboard.verify.work import is_running, latest_job, result_of, start
 from witness_engine.verification.product_text import describe_product
 from witness_engine.witness import Witness
 
+_DMSO = "verify/dmso"
+
 
 def show_validity(witness: Witness) -> None:
     job = latest_job("verify", witness)
     with st.container(horizontal=True, vertical_alignment="center"):
-        pressed = st.button(
+        st.button(
             "Check again" if job else "Check and attack",
             type="secondary" if job else "primary",
             disabled=is_running(job),
+            on_click=lambda: start("verify", witness, dmso=st.session_state[_DMSO]),
         )
-        dmso = st.checkbox(
+        st.checkbox(
             "Also attack with DMSO",
+            key=_DMSO,
             help="The paper's optimiser over separable mixed states. It is much slower.",
         )
-    if pressed:
-        start("verify", witness, dmso=dmso)
-        job = latest_job("verify", witness)
     if job is None:
         st.caption(
             "This rechecks the certificate, or seeks one, and searches every cut for a product "

@@ -38,7 +38,8 @@ def test_a_stored_sound_copy_does_not_vouch_for_a_forged_upload(ghz):
     forged = replace(ghz, certificate=ghz.certificate[:1])
     app = upload(open_page("verify"), witness_to_json(forged))
     assert "forged" in text_of(app) and "proved" not in text_of(app)
-    assert "proved" in text_of(click(app, "Open the Library's copy"))
+    click(click(app, "Open the Library's copy"), "Check and attack")
+    assert "Result proved" in text_of(finish_jobs(app))
 
 
 def test_a_link_to_a_sampling_job_shows_its_histogram(ghz):

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     import cvxpy
 
 MAX_UNKNOWNS = 128**2  # cuts × D²: five qubits, three ququarts, or any two parties
-_SOLVER_OPTIONS = {"solver": "SCS", "eps": 1e-6, "max_iters": 50_000}
-_RESOLUTION = 1e-5
+_SOLVER_OPTIONS = {"solver": "SCS", "eps": 1e-5, "max_iters": 50_000}
+_RESOLUTION = 1e-4
 
 
 def limit(target: State, *, rules_out: object = "biseparable") -> float:
