@@ -41,7 +41,7 @@ def sweep_chart(sweep: DelaySweep) -> alt.LayerChart:
     label = ", simulated" if sweep.simulated else ""
     base = alt.Chart().encode(
         x=alt.X("delay_us:Q", title="Delay (µs)", axis=alt.Axis(tickCount=9)),
-        y=alt.Y("value:Q", title=f"Witness value ⟨W⟩{label}"),
+        y=alt.Y("value:Q", title=f"Witness value{label}"),
         color=alt.Color("curve:N", scale=colours, legend=None),
     )
     lines = base.mark_line().encode(
