@@ -5,12 +5,14 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from tests.examples import bell_witness
 from witness_engine.app_folder import app_folder
 from witness_engine.store import Store, StoreError
+from witness_engine.store.table import Table
 
 WRITER = """
 import hashlib, os, sys
@@ -94,3 +96,12 @@ def test_a_full_disk_refuses_writes_and_still_reads(tmp_path, cli):
     with python(FULL_DISK, 0, "store", "list") as listing:
         assert "Bell fidelity" in listing.communicate()[0]
     assert backup.read_bytes() == earlier
+
+
+def test_every_connection_syncs_its_writes(tmp_path):
+    def level(table):
+        return table._cache._sql("PRAGMA synchronous").fetchone()[0]
+
+    for table in (Table(tmp_path / "table"), Table(tmp_path / "table")):  # new, then reopened
+        with ThreadPoolExecutor(1) as other_thread:
+            assert level(table) == other_thread.submit(level, table).result() == 2

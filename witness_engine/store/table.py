@@ -165,6 +165,9 @@ class _Cache(diskcache.Cache):
         execute = super()._sql_retry
 
         def execute_unless_rewriting(statement: str, *arguments: object) -> Any:
+            # An empty store has nothing to lose, and diskcache reconnects once it has set one up.
+            if statement.startswith(("CREATE", "INSERT", "UPDATE")):
+                execute("PRAGMA synchronous = 0")
             rewriting = (
                 statement.startswith(("INSERT", "UPDATE"))
                 and execute("SELECT 1 FROM sqlite_master WHERE name = 'Cache'").fetchall()

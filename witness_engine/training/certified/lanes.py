@@ -106,12 +106,14 @@ def _turning_plans(general: Problem, settings: int, rng: np.random.Generator) ->
         moved = (_written_in(frame, start) for start in in_lab)
         return [plan(natural, 3, *structured, moved, at_random, shared_axes)]
     textbook = starts.textbook_starts(dims, settings)
+    # With three parties a subgroup saves one cut, which is less than a lane's overhead.
+    subgroups = symmetry.broken() if len(dims) > 3 else []
     return [
         plan(
             replace(home, symmetry=symmetry), 1.1, textbook, shared_axes, shared_axes, shared_axes
         ),
-        *(plan(replace(home, symmetry=subgroup), 0.7) for subgroup in symmetry.broken()),
-        plan(natural, 0.6, structured[0]),
+        *(plan(replace(home, symmetry=subgroup), 0.7) for subgroup in subgroups),
+        plan(natural, 0.6 if subgroups else 1.1, structured[0]),
     ]
 
 
