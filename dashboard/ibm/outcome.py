@@ -48,8 +48,7 @@ def show_outcome() -> None:
     with friendly_errors():
         if run_id := in_address("run"):
             sweep = load_sweep(run_id)
-            badge = " :orange-badge[simulated]" if sweep.simulated else ""
-            heading.markdown(f"**{plain(Store().summary(run_id).title)}**{badge}")
+            heading.markdown(f"**{plain(Store().summary(run_id).title)}**")
             _show_sweep(sweep)
         elif job := show_job(in_address("job") or ""):
             heading.markdown(f"**{plain(job.title)}**")

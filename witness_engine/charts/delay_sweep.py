@@ -45,7 +45,9 @@ def sweep_chart(sweep: DelaySweep) -> alt.LayerChart:
         color=alt.Color("curve:N", scale=colours, legend=None),
     )
     lines = base.mark_line().encode(
-        color=alt.Color("curve:N", scale=colours, title=None, legend=alt.Legend(symbolSize=700)),
+        color=alt.Color(
+            "curve:N", scale=colours, title=None, legend=alt.Legend(symbolSize=700, padding=0)
+        ),
         strokeDash=alt.StrokeDash("curve:N", scale=dashes, title=None),
     )
     judged = base.transform_filter("isValid(datum.verdict)")
