@@ -149,7 +149,7 @@ def answer(request: Request, workers: Workers, store: Store | None, monitor: Mon
 
 def _kept(witness: Witness, request: Request, store: Store | None, key: str | None) -> Witness:
     """Only a search that ran to its end has a `key`, and answers later requests."""
-    name = f"{request.target.name or 'state'}, {request.settings} settings"
+    name = request.target.name or "state"
     if request.method != "certified":
         name += f", {request.method}"
     named = replace(witness, name=name, details={**witness.details, "seed": request.seed})
