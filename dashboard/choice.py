@@ -79,7 +79,7 @@ def show_status(witness: Witness) -> None:
     elif witness.status == "searched":
         st.warning(
             "**searched**, not proved. A search found no state that breaks this witness, but it "
-            "has no certificate, and a search can miss one.",
+            "has no certificate that holds, and a search can miss one.",
             icon=":material/warning:",
         )
     else:

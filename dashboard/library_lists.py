@@ -52,11 +52,11 @@ def offer_import() -> None:
         for upload in uploads:
             if upload.file_id not in imported:
                 with friendly_errors(about=upload.name):
-                    witness_id = Store().add(witness_from_json(upload.getvalue()))
+                    witness = witness_from_json(upload.getvalue())
+                    follow_witness(Store().add(witness))
                     imported.add(upload.file_id)
-                    follow_witness(witness_id)
-                    status = stored_witness(witness_id).status
-                    st.markdown(f"Imported {plain(upload.name)} {_badge(status)}")
+                    # The file's own status: a sound copy in the store must not vouch for it.
+                    st.markdown(f"Imported {plain(upload.name)} {_badge(witness.status)}")
 
 
 def show_items(items: Sequence[Item], when_empty: str) -> None:

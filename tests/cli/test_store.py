@@ -32,3 +32,12 @@ def test_a_name_that_fits_two_items_or_none_deletes_nothing(cli):
         assert result.status == 2
         assert cause in result.err
     assert len(Store().witnesses()) == 2
+
+
+def test_a_stored_copy_does_not_vouch_for_a_forged_file(cli, tmp_path):
+    sound = bell_witness()
+    Store().add(sound)
+    forged = replace(sound, certificate=(replace(sound.certificate[0], terms=()),))
+    save_witness(forged, tmp_path / "forged.json")
+    assert cli("store", "import", tmp_path / "forged.json", "--json").json["status"] == "searched"
+    assert Store().get(sound.fingerprint).status == "proved"

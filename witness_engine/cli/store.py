@@ -71,8 +71,9 @@ def _undelete(args: argparse.Namespace) -> Outcome:
 
 def _import(args: argparse.Namespace) -> Outcome:
     """recheck a witness file and keep it"""
-    loaded, store = load_witness(args.file), Store()
-    witness = store.get(store.add(loaded))
+    # The file's own status is shown: a sound copy in the store must not vouch for it.
+    witness = load_witness(args.file)
+    Store().add(witness)
     return Outcome(
         f"{witness}\nStored as {witness.fingerprint}.",
         {"id": witness.fingerprint, "status": witness.status},

@@ -109,6 +109,13 @@ def test_a_witness_that_the_budget_cannot_show_comes_with_the_shots_it_needs():
     assert "shots needed" in str(witness)
 
 
+def test_fewer_shots_are_not_bought_with_all_of_the_tolerance():
+    """Three settings reach the limit 4ε/(1 + 4ε) of |00⟩ + ε|11⟩."""
+    witness = train(state("|00> + 0.002|11>"), 3)
+    assert witness.usable_tolerance == 0
+    assert witness.noise_tolerance == pytest.approx(0.008 / 1.008, rel=0.2)
+
+
 def biseparable_mixture():
     """Entangled across every cut, yet a mixture of states that are each a product across one."""
     kets = ["|000> + |110>", "|000> + |011>", "|000> + i|101>"]

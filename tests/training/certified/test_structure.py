@@ -31,7 +31,7 @@ def test_interchangeable_parties_and_their_cuts(target, classes, orbits):
     assert len({symmetry.representative(cut)[0] for cut in cuts}) == orbits
 
 
-@pytest.mark.parametrize("name", ["w:4", "ghz:4", "ghz:3:3", "max-entangled:5"])
+@pytest.mark.parametrize("name", ["w:4", "w:7", "ghz:4", "ghz:3:3", "max-entangled:5"])
 def test_the_natural_frame_undoes_local_unitaries(name, rng):
     hidden = turned(state(name), rng)
     found = seen_in(hidden, natural_frame(hidden, rng))

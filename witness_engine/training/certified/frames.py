@@ -9,6 +9,7 @@ Frame = tuple[Array, ...]
 
 _TRIES = 12
 _SWEEPS = 40
+_CLEAR_GAP = 0.15
 
 
 def lab_frame(target: State) -> Frame:
@@ -22,18 +23,25 @@ def seen_in(target: State, frame: Frame) -> State:
 
 
 def natural_frame(target: State, rng: np.random.Generator) -> Frame:
-    """The bases that concentrate the target's main ket on few outcomes, with positive amplitudes.
+    """Bases that concentrate the target's main ket on few outcomes, with positive amplitudes.
 
     For two parties they are the Schmidt bases. GHZ and W states come out in their textbook form.
     """
     ket = np.linalg.eigh(target.matrix)[1][:, -1].reshape(target.dims)
-    frame = _concentrating(ket, rng)
+    frame = _marginal_axes(ket) or _concentrating(ket, rng)
     frame = tuple(b[:, order] for b, order in zip(frame, _level_orders(ket, frame), strict=True))
     return tuple(b * phase for b, phase in zip(frame, _phases(ket, frame, rng), strict=True))
 
 
 def _amplitudes(ket: Array, frame: Frame) -> Array:
     return (dagger(kron(frame)) @ ket.ravel()).reshape(*frame[0].shape[:-2], *ket.shape)
+
+
+def _marginal_axes(ket: Array) -> Frame | None:
+    """Each party's own eigenbasis, which every local symmetry keeps. None if one is ambiguous."""
+    rows = (np.moveaxis(ket, party, 0).reshape(size, -1) for party, size in enumerate(ket.shape))
+    spectra, bases = zip(*(np.linalg.eigh(row @ dagger(row)) for row in rows), strict=True)
+    return bases if all(np.diff(spectrum).min() > _CLEAR_GAP for spectrum in spectra) else None
 
 
 def _concentrating(ket: Array, rng: np.random.Generator) -> Frame:

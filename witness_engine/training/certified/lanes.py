@@ -139,9 +139,12 @@ def _symmetry(problem: Problem) -> Symmetry:
 
 def _start_count(problem: Problem, settings: int, share: float) -> int:
     """Dearer problems get fewer starts, but more time in all."""
+    cost = problem.step_cost(settings)
+    # Where one general start is very dear, the symmetric lanes can afford to match its cost.
+    general_cost = replace(problem, symmetry=Symmetry.none(problem.target.dims)).step_cost(settings)
     if settings == 2 and problem.target.parties > 2:  # where local optima are the most common
         share *= 1.7
-    return max(1, round(share * min(14, 6 / math.sqrt(problem.step_cost(settings)))))
+    return max(1, round(share * min(14, max(6 / math.sqrt(cost), general_cost / cost))))
 
 
 def _in_turn(sources: Sequence[Iterator[Start]]) -> Iterator[Start]:

@@ -78,7 +78,12 @@ def merit(model: ShotModel, shots: float) -> float:
     on_target = model.value(0)
     if on_target >= 0:
         return -1 - on_target
-    return model.tolerance(shots) or -on_target / (SIGMAS * model.std_error(0, shots)) - 1
+    if usable := model.tolerance(shots):
+        return usable
+    # With no noise at all, σ can vanish along with the tolerance. Halfway there it cannot.
+    halfway = model.tolerance() / 2
+    sigmas = -model.value(halfway) / model.std_error(halfway, shots)
+    return sigmas / (sigmas + SIGMAS) - 1
 
 
 def _exact_settings(problem: Problem, point: Batch) -> tuple[list[Array], Array]:

@@ -60,9 +60,8 @@ def _step_cost(lanes: list[Lane]) -> float:
 
 
 def _seek_fewest_shots(race: Race, lanes: list[Lane]) -> None:
-    """The budget shows nothing. Find any witness, then raise tolerance/Σσ by Dinkelbach's steps."""
-    if _tolerance(race, math.inf) < _LEAST_TOLERANCE:
-        race.run(lanes, 0, (0.95, 0.98))
+    """The budget shows nothing. Drop it, then raise tolerance/Σσ by Dinkelbach's steps."""
+    race.run(lanes, 0, (0.95, 0.98))
     for start, end in ((0.98, 0.99), (0.99, 1)):
         if race.best is None or _tolerance(race, math.inf) < _LEAST_TOLERANCE:
             return
