@@ -1,6 +1,6 @@
 """How soon the dashboard appears, and how fast it answers with a full store and five visitors.
 
-Usage: python benchmarks/dashboard.py [--witnesses N] [--visitors N] [--rounds N]
+Usage: python -m benchmarks.dashboard [--witnesses N] [--visitors N] [--rounds N]
 The peer is a Streamlit page that holds one line. Starting is timed in Chromium. Visitors speak
 Streamlit's protocol directly, so that their browsers' drawing is not charged to the server.
 """

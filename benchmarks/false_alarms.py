@@ -1,6 +1,6 @@
 """How often simulated separable states at a witness's boundary are called entangled.
 
-Usage: python benchmarks/false_alarms.py [--trials N] [--fit-trials N]
+Usage: python -m benchmarks.false_alarms [--trials N] [--fit-trials N]
 The peer is the usual Gaussian test at the same level, on the same counts. Exits 1 above 1%.
 """
 

@@ -1,6 +1,6 @@
 """Reading and analysing 16 histograms, beside `numpy.loadtxt` merely reading the same files.
 
-Usage: python benchmarks/histograms.py
+Usage: python -m benchmarks.histograms
 Exits 1 if 65,536 bins take 2 s or more, or if ten times the data takes over 15 times as long.
 """
 

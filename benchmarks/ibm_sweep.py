@@ -1,6 +1,6 @@
 """The 17-delay sweep of hypergraph:3, whole process, beside the plain FakeQuebec route.
 
-Run it as `python benchmarks/ibm_sweep.py`.
+Run it as `python -m benchmarks.ibm_sweep`.
 """
 
 import json

@@ -1,6 +1,6 @@
 """Both published methods on the paper's cases, beside its figures and the default method.
 
-Usage: python benchmarks/published.py [--cap-scale 1] [--results FILE] [--table-only]
+Usage: python -m benchmarks.published [--cap-scale 1] [--results FILE] [--table-only]
 
 Each result is appended to the results file as it arrives, so a stopped run resumes. A case whose
 training passes its cap of CPU time ends there, and still gets the final shift.

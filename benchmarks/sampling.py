@@ -1,6 +1,6 @@
 """The speed and memory of the sampling test, beside a loop that builds each density matrix.
 
-Usage: python benchmarks/sampling.py [--samples N]
+Usage: python -m benchmarks.sampling [--samples N]
 """
 
 import argparse

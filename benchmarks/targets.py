@@ -67,7 +67,7 @@ def run(case: Case, checker: Path) -> dict[str, Any]:
     witness = train(target, case.settings, shots=case.shots, seed=case.seed, cache=False)
     with tempfile.TemporaryDirectory() as folder:
         save_witness(witness, Path(folder) / "witness.json")
-        command = [sys.executable, checker, Path(folder) / "witness.json"]
+        command = [sys.executable, str(checker), f"{folder}/witness.json"]
         report = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
     reached = report["noise_tolerance" if case.shots == "inf" else "usable_tolerance"]
     proved = report["proved"] and not report["faults"]

@@ -20,6 +20,10 @@ PAGES = {
     "library": ("Library", ":material/inventory_2:"),
 }
 _FOLDER = Path(__file__).resolve().parents[1] / "pages"
+# An emoji here would cost the first page a tenth of a second, for Streamlit's table of them.
+_ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke-width="4">
+<circle cx="11" cy="16" r="9" stroke="#0072B2"/><circle cx="21" cy="16" r="9" stroke="#E69F00"/>
+</svg>"""
 _REGISTERED = "navigation/registered"
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3rem 2.5rem 4rem; max-width: 90rem; }
@@ -68,7 +72,7 @@ def _register_pages() -> st.Page:
     stay_offline()
     st.session_state[_REGISTERED] = True
     # With no icon given, the browser would fetch the page's own from Google for its tab.
-    st.set_page_config(layout="wide", page_icon="⚛️")
+    st.set_page_config(layout="wide", page_icon=_ICON)
     return st.navigation(
         [st.Page(_path(name), title=title, icon=icon) for name, (title, icon) in PAGES.items()]
     )

@@ -5,25 +5,24 @@ import streamlit as st
 from dashboard import begin_page, friendly_errors, go_to, plain
 from witness_engine.gallery import GALLERY, Exhibit
 from witness_engine.store import Store
-from witness_engine.training.baselines import FidelityFigures, fidelity_figures
 from witness_engine.witness import Witness
 
 CARDS_IN_A_ROW = 4
 
 
 @st.cache_resource(show_spinner=False)
-def rechecked(exhibit: Exhibit) -> tuple[Witness, FidelityFigures]:
-    witness = exhibit.load()
-    return witness, fidelity_figures(witness.target)
+def rechecked(exhibit: Exhibit) -> Witness:
+    return exhibit.load()
 
 
 def show_card(exhibit: Exhibit) -> None:
-    witness, fidelity = rechecked(exhibit)
+    witness = rechecked(exhibit)
+    fidelity = witness.details["fidelity"]
     st.markdown(
         f"**{exhibit.title}**  \n{plain(exhibit.ket)}\n\n"
         f"**{len(witness.settings)}** settings, tolerance **{witness.noise_tolerance:.2f}**  \n"
         f":small[Fidelity witness:]  \n"
-        f":small[{fidelity.settings} settings, tolerance {fidelity.noise_tolerance:.2f}]"
+        f":small[{fidelity['settings']} settings, tolerance {fidelity['noise_tolerance']:.2f}]"
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Open", key=f"gallery/{exhibit.target}"):

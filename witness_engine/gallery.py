@@ -1,6 +1,6 @@
 """Ready-made witnesses of well-known states. `python -m witness_engine.gallery` remakes them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from witness_engine.app_folder import app_folder
@@ -43,11 +43,14 @@ GALLERY = (
 
 
 def make_gallery() -> None:
+    """Each file's details hold the fidelity witness's figures, to spare the home page the work."""
     from witness_engine.training.api import train
+    from witness_engine.training.baselines import fidelity_figures
 
     for exhibit in GALLERY:
         witness = train(state(exhibit.target), exhibit.settings, cache=False)
-        save_witness(replace(witness, name=exhibit.title), exhibit.path)
+        details = {**witness.details, "fidelity": asdict(fidelity_figures(witness.target))}
+        save_witness(replace(witness, name=exhibit.title, details=details), exhibit.path)
         print(repr(exhibit.load()))
 
 

@@ -77,7 +77,7 @@ class Symmetry:
         digits = np.indices(self.dims).reshape(len(self.dims), -1)
         for members in map(list, self.classes):
             digits[members] = np.sort(digits[members], axis=0)
-        return _averaging(np.ravel_multi_index(tuple(digits), self.dims))
+        return _averaging(np.asarray(np.ravel_multi_index(tuple(digits), self.dims)))
 
     def representative(self, cut: Partition) -> tuple[Partition, Permutation]:
         """The first cut of this one's orbit, and where each of this cut's parties is in it."""
