@@ -17,7 +17,8 @@ class Stage:
     """`passes` runs of `steps` L-BFGS steps, with the multipliers updated after each.
 
     `least_price` is charged for Σσ even with unlimited shots: early on it steers clear of huge
-    cancelling weights. With `fresh`, the multipliers start from zero.
+    cancelling weights. With `fresh`, the multipliers start from zero. A pass that moves no estimate
+    by `settled` is the last.
     """
 
     stiffness: float
@@ -27,6 +28,7 @@ class Stage:
     memory: int = 6
     turning: bool = True
     fresh: bool = False
+    settled: float = 2e-5
 
 
 def descend(
@@ -56,5 +58,7 @@ def _run(problem: Problem, batch: Batch, stage: Stage, price: float, deadline: f
         if time.time() >= deadline:
             break
         values = optimiser.minimise(objective, stage.steps)
-        batch = objective.move_to(optimiser.points, values)
+        before, batch = batch.estimate, objective.move_to(optimiser.points, values)
+        if np.abs(batch.estimate - before).max() < stage.settled:
+            break
     return batch

@@ -140,11 +140,11 @@ def _symmetry(problem: Problem) -> Symmetry:
 def _start_count(problem: Problem, settings: int, share: float) -> int:
     """Dearer problems get fewer starts, but more time in all."""
     cost = problem.step_cost(settings)
-    # Where one general start is very dear, the symmetric lanes can afford to match its cost.
+    # The more that a symmetry saves on a general start, the more starts its lane can afford.
     general_cost = replace(problem, symmetry=Symmetry.none(problem.target.dims)).step_cost(settings)
     if settings == 2 and problem.target.parties > 2:  # where local optima are the most common
         share *= 1.7
-    return max(1, round(share * min(14, max(6 / math.sqrt(cost), general_cost / cost))))
+    return max(1, round(share * min(14, max(6 / math.sqrt(cost), (general_cost / cost) ** 1.5))))
 
 
 def _in_turn(sources: Sequence[Iterator[Start]]) -> Iterator[Start]:

@@ -44,8 +44,8 @@ _POLISH = Heat(
 )
 _MOST_POLISHES = 8
 _FINISH = (
-    Stage(stiffness=20, passes=4, steps=30, least_price=1e-4, memory=12),
-    Stage(stiffness=60, passes=3, steps=30, least_price=1e-4, memory=12),
+    Stage(stiffness=20, passes=4, steps=30, least_price=1e-4, memory=12, settled=0),
+    Stage(stiffness=60, passes=3, steps=30, least_price=1e-4, memory=12, settled=0),
 )
 
 # With cheap shots the weights grow large, and the descent crawls along narrow valleys.

@@ -68,16 +68,16 @@ def textbook_starts(dims: Dims, settings: int) -> Iterator[Start]:
 def shared_axis_starts(dims: Dims, settings: int, rng: np.random.Generator) -> Iterator[Start]:
     """All parties measure along one Bloch axis. The axes form a cone, a fan, or lie at random."""
     for turn in count():
-        with_pole, shape = turn % 2 == 0, turn // 2 % 3
+        with_pole, shape = turn % 2 == 0, ("cone", "fan", "cone", "random")[turn // 2 % 4]
         free = settings - with_pole
-        spaced = np.arange(free) / free
-        if shape == 0:
-            polar, azimuth = np.full(free, rng.uniform(0.5, 1.5)), 2 * np.pi * spaced
-        elif shape == 1:
+        if shape == "cone":
+            opening = (1.1, 0.8, 1.35)[turn // 4 % 3] + rng.uniform(-0.1, 0.1)
+            polar, azimuth = np.full(free, opening), 2 * np.pi * np.arange(free) / free
+        elif shape == "fan":
             polar, azimuth = np.pi * (np.arange(free) + rng.random()) / settings, np.zeros(free)
         else:
             polar, azimuth = np.arccos(rng.uniform(-1, 1, free)), rng.uniform(0, 2 * np.pi, free)
-        azimuth += turn // 6 * np.pi / 2
+        azimuth += turn // 8 * np.pi / 2
         axes = [(0.0, 0.0)] * with_pole + list(zip(polar, azimuth, strict=True))
         yield [[_two_level(size, *axis) for size in dims] for axis in axes]
 
