@@ -145,3 +145,11 @@ def test_files_with_only_the_required_keys(shared):
     witnesses = list(map(load_witness, (shared / "data" / "witnesses").glob("*.json")))
     assert [witness.status for witness in witnesses] == ["proved"] * 4
     assert [witness.noise_tolerance for witness in witnesses] == pytest.approx([2 / 3] * 4)
+
+
+def test_a_legacy_code_page_and_whole_numbers_with_a_point_change_nothing():
+    original = replace(bell_witness(), name="Zoë", rules_out=((0,), (1,)))
+    pointed = json.loads(witness_to_json(original), parse_int=float)
+    loaded = witness_from_json(json.dumps(pointed, ensure_ascii=False).encode("cp1252"))
+    assert (loaded.name, loaded.status) == ("Zoë", "proved")
+    assert loaded.fingerprint == original.fingerprint

@@ -13,6 +13,7 @@ from witness_engine.linalg import Array, Dims, dagger
 from witness_engine.partitions import parse_partition, parse_rules_out
 from witness_engine.shots import DEFAULT_SHOTS, check_shots
 from witness_engine.states.record import State, check_dims
+from witness_engine.tabular import decode_text
 from witness_engine.verification.certificate import Certificate, Entry, Term
 from witness_engine.witness import ROUNDING, Setting, Witness
 
@@ -44,9 +45,7 @@ def witness_from_json(content: str | bytes) -> Witness:
     if len(content) > MAX_FILE_BYTES:
         raise InputError(f"A witness file can be at most {MAX_FILE_BYTES // 2**20} MB.")
     try:
-        document = json.loads(
-            content.removeprefix("\ufeff") if isinstance(content, str) else content
-        )
+        document = _parsed(content)
     except (ValueError, RecursionError) as error:
         raise InputError(f"The witness file is not valid JSON: {error}.") from None
     return witness_from_dict(document)
@@ -76,17 +75,19 @@ def witness_to_dict(witness: Witness) -> dict[str, Any]:
 
 
 def witness_from_dict(document: object) -> Witness:
-    version = _field(document, "format")
+    version = _whole(_field(document, "format"))
     if type(version) is not int or version != FORMAT:
-        raise InputError(f"format is {quoted(version)}, but this version reads format {FORMAT}.")
+        raise InputError(
+            f"format is {quoted(json.dumps(version))}, but this version reads format {FORMAT}."
+        )
     assert isinstance(document, dict)
-    dims = check_dims(_field(document, "dims"))
+    dims = check_dims(_whole(_field(document, "dims")))
     settings = _items(_field(document, "settings"), "settings", 1, MAX_SETTINGS)
     witness = Witness(
         target=State(_target(document, dims), dims, _text(document, "target_name")),
         settings=tuple(_setting(s, dims, f"settings[{i}]") for i, s in enumerate(settings)),
         offset=float(_numbers(_field(document, "offset"), "offset", ())),
-        rules_out=parse_rules_out(_field(document, "rules_out"), len(dims)),
+        rules_out=parse_rules_out(_whole(_field(document, "rules_out")), len(dims)),
         certificate=_certificate(document.get("certificate"), dims),
         name=_text(document, "name"),
         method=_text(document, "method"),
@@ -105,6 +106,20 @@ def matrix_from_dict(entry: object, where: str, rows: int, columns: int | None =
     """Read `{"re": ..., "im": ...}`. With no `columns`, any number of them will do."""
     real = _numbers(_field(entry, "re", where), f"{where}.re", (rows, columns))
     return real + 1j * _numbers(_field(entry, "im", where), f"{where}.im", real.shape)
+
+
+def _parsed(content: str | bytes) -> Any:
+    try:
+        return json.loads(content.removeprefix("\ufeff") if isinstance(content, str) else content)
+    except UnicodeDecodeError as error:  # a name typed in a legacy code page
+        return json.loads(decode_text(error.object))
+
+
+def _whole(value: Any, depth: int = 2) -> Any:
+    """Some programs write every number with a point, indices and sizes too."""
+    if isinstance(value, list) and depth:
+        return [_whole(item, depth - 1) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _refuse_cancellation(witness: Witness) -> None:
@@ -155,7 +170,7 @@ def _certificate(value: object, dims: Dims) -> Certificate | None:
     entries = []
     for index, entry in enumerate(_items(value, "certificate", 0, MAX_TERMS)):
         where = f"certificate[{index}]"
-        blocks = _field(entry, "partition", where)
+        blocks = _whole(_field(entry, "partition", where))
         terms = _items(_field(entry, "terms", where), f"{where}.terms", 0, MAX_TERMS)
         entries.append(
             Entry(
@@ -167,7 +182,7 @@ def _certificate(value: object, dims: Dims) -> Certificate | None:
 
 
 def _term(entry: object, dims: Dims, where: str) -> Term:
-    side = _items(_field(entry, "transpose", where), f"{where}.transpose", 0, len(dims))
+    side = _items(_whole(_field(entry, "transpose", where)), f"{where}.transpose", 0, len(dims))
     if not all(type(party) is int and 0 <= party < len(dims) for party in side):
         raise InputError(f"{where}.transpose must list parties from 0 to {len(dims) - 1}.")
     factor = matrix_from_dict(_field(entry, "factor", where), f"{where}.factor", math.prod(dims))
