@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from witness_engine.errors import InputError
 from witness_engine.linalg import Array
-from witness_engine.witness import Witness
+from witness_engine.witness import Witness, outcome_labels
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,19 +58,28 @@ def counts_from_settings(witness: Witness, rows: Sequence[ArrayLike], **fields: 
         raise InputError(
             f"The witness needs {len(witness.settings)} rows of {shape[0]} counts, one a setting."
         )
-    outcomes = list(zip(np.ndindex(witness.dims), witness.outcomes, strict=True))
-    tallies = []
+    tallies: list[Tally] = []
     for index, (setting, row) in enumerate(zip(witness.settings, rows, strict=True)):
-        columns = [list(basis.T) for basis in setting.bases]
-        tallies += [
-            Tally(
-                label=f"s{index}_{label}",
-                count=count,
-                kets=tuple(kets[level] for kets, level in zip(columns, outcome, strict=True)),
-                setting=index,
-                outcome=outcome,
-                group=f"s{index}",
-            )
-            for (outcome, label), count in zip(outcomes, np.asarray(row).tolist(), strict=True)
-        ]
+        name = f"s{index}"
+        tallies += setting_tallies(setting.bases, row, group=name, prefix=f"{name}_", setting=index)
     return Counts(tallies=tuple(tallies), **fields)
+
+
+def setting_tallies(
+    bases: Sequence[Array], row: ArrayLike, *, group: str, prefix: str, setting: int | None
+) -> list[Tally]:
+    """A tally for each outcome of one setting, recorded together. Labels begin with `prefix`."""
+    dims = tuple(map(len, bases))
+    columns = [list(basis.T) for basis in bases]
+    outcomes = zip(np.ndindex(dims), outcome_labels(dims), np.asarray(row).tolist(), strict=True)
+    return [
+        Tally(
+            label=prefix + label,
+            count=count,
+            kets=tuple(kets[level] for kets, level in zip(columns, outcome, strict=True)),
+            setting=setting,
+            outcome=outcome,
+            group=group,
+        )
+        for outcome, label, count in outcomes
+    ]

@@ -4,7 +4,6 @@ Its answer is only a proposal. The certificate and the test on other counts are 
 """
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,9 +13,9 @@ from scipy import sparse
 
 from witness_engine.analysis.allowances import Allowances
 from witness_engine.analysis.layout import as_row, from_row
-from witness_engine.errors import WitnessError
 from witness_engine.linalg import Array, Dims, partial_transpose
 from witness_engine.partitions import Block, Partition, transposable_sides
+from witness_engine.sdp import solve
 from witness_engine.verification.certificate import Certificate, Entry, Term
 
 _SOLVER_OPTIONS = {"solver": "SCS", "eps": 1e-4, "max_iters": 2_000}
@@ -118,12 +117,7 @@ def _solve(
             for part in (rest, *terms.values())
         ]
     problem = cp.Problem(cp.Minimize(value + (variance + cp.square(largest)) / 2), conditions)
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            problem.solve(**_SOLVER_OPTIONS)
-    except cp.SolverError as error:
-        raise WitnessError(f"The fit's semidefinite program failed: {error}") from None
+    solve(problem, _SOLVER_OPTIONS, name="The fit's semidefinite program")
     if value.value is None or value.value >= 0:
         return None
     certificate = tuple(

@@ -7,6 +7,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from witness_engine.analysis import Counts, Tally, analyze
+from witness_engine.analysis.counts import setting_tallies
 from witness_engine.ibm.record import DelaySweep, Point, Reading, Role
 from witness_engine.linalg import PAULI_BASES, Array
 from witness_engine.progress import SILENT, Monitor, Progress
@@ -53,20 +54,15 @@ def bases_of(setting: int | str, witness: Witness) -> Sequence[Array]:
 
 
 def _tallies(witness: Witness, rows: Rows) -> tuple[Tally, ...]:
-    outcomes = list(zip(np.ndindex(witness.dims), witness.outcomes, strict=True))
-    tallies = []
+    tallies: list[Tally] = []
     for setting in sorted(rows, key=lambda name: (isinstance(name, str), name)):
-        bases = bases_of(setting, witness)
-        for (outcome, label), count in zip(outcomes, rows[setting].tolist(), strict=True):
-            tally = Tally(
-                label=f"{setting} {label}",
-                count=count,
-                kets=tuple(basis[:, level] for basis, level in zip(bases, outcome, strict=True)),
-                setting=setting if isinstance(setting, int) else None,
-                outcome=outcome,
-                group=str(setting),
-            )
-            tallies.append(tally)
+        tallies += setting_tallies(
+            bases_of(setting, witness),
+            rows[setting],
+            group=str(setting),
+            prefix=f"{setting} ",
+            setting=setting if isinstance(setting, int) else None,
+        )
     return tuple(tallies)
 
 

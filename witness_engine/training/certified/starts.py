@@ -15,10 +15,12 @@ from witness_engine.linalg import (
     random_unitary,
 )
 from witness_engine.states import State
+from witness_engine.training.local_operators import product_traces
 
 Start = list[list[Array]]
 
 _PAULI_TRIES = 24
+_IZXY = np.array([[[1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]]])
 
 
 def random_starts(dims: Dims, settings: int, rng: np.random.Generator) -> Iterator[Start]:
@@ -91,7 +93,7 @@ def pauli_starts(target: State, settings: int, rng: np.random.Generator) -> Iter
     words = np.array(list(product(range(3), repeat=qubits)))
     subsets = np.array(list(product(range(2), repeat=qubits)))
     seen = ((words[:, None] + 1) * subsets) @ 4 ** np.arange(qubits)[::-1]
-    strength = _pauli_expectations(target) ** 2
+    strength = product_traces(target.matrix, [_IZXY] * qubits).ravel() ** 2
     strength[0] = 0
     bases = [PAULI_BASES[axis] for axis in "ZXY"]
     offered = set()
@@ -105,15 +107,6 @@ def pauli_starts(target: State, settings: int, rng: np.random.Generator) -> Iter
         if frozenset(chosen) not in offered:
             offered.add(frozenset(chosen))
             yield [[bases[axis] for axis in word] for word in words[chosen]]
-
-
-def _pauli_expectations(target: State) -> Array:
-    """⟨P⟩ for every word of I, Z, X and Y, in that order."""
-    paulis = np.array([[[1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]]])
-    tensor = target.matrix.reshape(target.dims * 2)
-    for left in range(target.parties, 0, -1):
-        tensor = np.tensordot(tensor, paulis, axes=([0, left], [2, 1]))
-    return tensor.real.ravel()
 
 
 def _unbiased(size: int, levels: int, blocks: int, index: int, family: int) -> Array:
