@@ -4,10 +4,13 @@ Streamlit clears the address between pages. The witness is carried to every page
 gets its own entries, such as `run` and `job`, back when the user returns to it.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import streamlit as st
+
+Options = dict[str, Any]
+Keyed = Callable[[str], Options]  # gives the options of the widget with this name
 
 WITNESS = "witness"
 _PAGE = "address/page"
@@ -32,8 +35,19 @@ def put_in_address(name: str, value: str | None) -> None:
             st.query_params[name] = value
 
 
-def mirrored(name: str, choices: Collection[str] | None = None) -> dict[str, Any]:
-    """Options that make a widget show an entry and change it.
+def kept(name: str) -> Options:
+    """Options that keep a widget's value in the address, and while other pages are visited."""
+    key = name.lower().replace("/", "-")
+    return {"key": key, "bind": "query-params", "persist_state": "session"}
+
+
+def kept_for(witness_id: str) -> Keyed:
+    """Like `kept`, for inputs whose default and range depend on the witness."""
+    return lambda name: kept(f"{name}/{witness_id[:6]}")
+
+
+def mirrored(name: str, choices: Collection[str] | None = None) -> Options:
+    """Options that make a widget show an entry that the code sets too.
 
     It holds any text, or one of the `choices`, of which the first is the default.
     """

@@ -1,19 +1,35 @@
 """The question of where a state will be measured, for a design and for a plan."""
 
-from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
+from dashboard.address import Keyed
 from witness_engine.linalg import Dims
 from witness_engine.states import MAX_PARTIES
 from witness_engine.statistics import DEVICE, NOISES, PHOTONS, Apparatus, Noise
 
-Keyed = Callable[[str], dict[str, Any]]
-
 _PLACES = {"photons": "Photons", "device": "A quantum device", "open": "Not decided"}
 _RECORDED = {"separately": "One projector at a time", "together": "Together, a detector for each"}
 _NOISES = {"white": "White: on the whole state", "local": "Local: on each party"}
+# By the field of Apparatus: the label, the largest value and the meaning.
+ALLOWANCES = {
+    "basis_error_deg": (
+        "Misalignment (°)",
+        90.0,
+        "How far each basis may be off, as an angle on the Bloch sphere.",
+    ),
+    "drift_percent": (
+        "Drift (%)",
+        90.0,
+        "How far each projector's rate, or each detector's efficiency, may be off.",
+    ),
+    "readout_percent": (
+        "Readout error (%)",
+        50.0,
+        "The chance that a qubit's 0 is read as 1, or its 1 as 0.",
+    ),
+}
 _WHY_LOCAL = (
     "Above seven qubits the noise is local unless you change it. White noise misleads at this "
     "size: a witness can survive 95% of it, and fail at under 1% of noise on each qubit."
@@ -46,22 +62,15 @@ def ask_place(dims: Dims, keyed: Keyed) -> tuple[Apparatus | None, Noise]:
 
 
 def ask_faults(usual: Apparatus, noise: Noise, dims: Dims, keyed: Keyed) -> tuple[Apparatus, Noise]:
-    def amount(label: str, name: str, most: float, meaning: str) -> float:
-        start = getattr(usual, name)
-        return st.number_input(
-            label, 0.0, max(most, start), start, 0.5, help=meaning, **keyed(name)
-        )
-
+    amounts = {}
     with st.expander("The apparatus, and the noise"):
         left, right = st.columns(2)
-        with left:
-            meaning = "How far each basis may be off, as an angle on the Bloch sphere."
-            degrees = amount("Misalignment (°)", "basis_error_deg", 90.0, meaning)
-            meaning = "How far each projector's rate, or each detector's efficiency, may be off."
-            drift = amount("Drift (%)", "drift_percent", 90.0, meaning)
-            meaning = "The chance that a qubit's 0 is read as 1, or its 1 as 0."
-            qubits = max(dims) == 2
-            readout = amount("Readout error (%)", "readout_percent", 50.0, meaning) if qubits else 0
+        for name, (label, most, meaning) in ALLOWANCES.items():
+            if max(dims) == 2 or name != "readout_percent":
+                start = getattr(usual, name)
+                amounts[name] = left.number_input(
+                    label, 0.0, max(most, start), start, 0.5, help=meaning, **keyed(name)
+                )
         recorded: Any = right.radio(
             "A setting's outcomes are recorded",
             list(_RECORDED),
@@ -70,7 +79,4 @@ def ask_faults(usual: Apparatus, noise: Noise, dims: Dims, keyed: Keyed) -> tupl
             **keyed("recorded"),
         )
         noise = right.radio("Noise", NOISES, NOISES.index(noise), _NOISES.get, **keyed("noise"))
-    chosen = Apparatus(
-        basis_error_deg=degrees, drift_percent=drift, readout_percent=readout, recorded=recorded
-    )
-    return chosen, noise
+    return Apparatus(**amounts, recorded=recorded), noise

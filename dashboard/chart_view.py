@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from dashboard.downloads import offer_download
 from witness_engine.charts import Spec, chart_csv, chart_png, chart_spec, chart_svg
-from witness_engine.io import file_name
 
 if TYPE_CHECKING:
     from altair import TopLevelMixin
 
-_DOWNLOADS: dict[str, tuple[Callable[[Spec], str | bytes], str]] = {
-    "png": (chart_png, "image/png"),
-    "svg": (chart_svg, "image/svg+xml"),
-    "csv": (chart_csv, "text/csv"),
+_DOWNLOADS: dict[str, Callable[[Spec], str | bytes]] = {
+    "png": chart_png,
+    "svg": chart_svg,
+    "csv": chart_csv,
 }
 
 
@@ -24,17 +24,9 @@ def show_chart(chart: "TopLevelMixin | Spec", name: str) -> None:
     """Draw it, with image and CSV downloads. `name` names the files, and is unique on the page."""
     spec = draw_chart(chart)
     with st.container(horizontal=True, horizontal_alignment="right"):
-        for suffix, (convert, mime) in _DOWNLOADS.items():
-            st.download_button(
-                suffix.upper(),
-                partial(convert, spec),  # made only when it is asked for
-                f"{file_name(name)}.{suffix}",
-                mime,
-                key=f"chart/{name}/{suffix}",
-                on_click="ignore",
-                type="tertiary",
-                icon=":material/download:",
-            )
+        for kind, convert in _DOWNLOADS.items():
+            make, key = partial(convert, spec), f"chart/{name}/{kind}"
+            offer_download(kind.upper(), make, name, f".{kind}", key=key, type="tertiary")
 
 
 def draw_chart(chart: "TopLevelMixin | Spec") -> Spec:

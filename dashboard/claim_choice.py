@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.design_target import kept
+from dashboard.address import kept
 from dashboard.design_view import warn_if_blocked
 from witness_engine.partitions import describe_claim, parse_rules_out
 from witness_engine.states import MAX_PARTIES, State

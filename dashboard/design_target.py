@@ -1,11 +1,11 @@
 """The Design page's three ways to give a state."""
 
 from contextlib import suppress
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import streamlit as st
 
-from dashboard.address import in_address, put_in_address
+from dashboard.address import in_address, kept, put_in_address
 from dashboard.messages import friendly_errors, plain
 from dashboard.navigation import go_to
 from witness_engine.states import (
@@ -37,12 +37,6 @@ _BELL = {"phi+": "Φ+", "phi-": "Φ−", "psi+": "Ψ+", "psi-": "Ψ−"}
 
 _typed = st.cache_resource(max_entries=16, show_spinner="Reading the state")(state_from_text)
 _uploaded = st.cache_resource(max_entries=16, show_spinner="Reading the file")(state_from_bytes)
-
-
-def kept(name: str) -> dict[str, Any]:
-    """Widget options that keep its value in the address, and while other pages are visited."""
-    key = name.lower().replace("/", "-")
-    return {"key": key, "bind": "query-params", "persist_state": "session"}
 
 
 def design_for(content: bytes, name: str) -> NoReturn:

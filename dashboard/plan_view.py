@@ -4,15 +4,16 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.address import kept_for
 from dashboard.apparatus_choice import ask_faults
 from dashboard.chart_view import show_chart
+from dashboard.figures import show_table
 from witness_engine import Apparatus, Plan, Witness, plan
 from witness_engine.analysis import budget_for
 from witness_engine.charts import shots_chart
 from witness_engine.statistics import Noise
 
 _MOST_SHOTS = 10**15
-_LONGEST_PLAIN_TABLE = 32
 
 
 def show_plan(witness: Witness) -> None:
@@ -20,13 +21,10 @@ def show_plan(witness: Witness) -> None:
         st.info("No number of shots gives a verdict with this witness on its target.")
         return
 
-    def keyed(name: str) -> dict[str, Any]:
-        return {"key": f"plan/{witness.fingerprint}/{name}"}
-
-    own = budget_for(witness)
+    own, keyed = budget_for(witness), kept_for(witness.fingerprint)
     first, second, third = st.columns(3)
-    start = int(min(own.shots, _MOST_SHOTS))
-    shots = first.number_input("Shot budget", 1, _MOST_SHOTS, start, 1000, **keyed("shots"))
+    with first:
+        shots = ask_shots(witness)
     midway = round(witness.verdict_tolerance / 2, 3)
     at_noise = second.number_input(
         "Noise that you expect", 0.0, 1.0, midway, 0.01, "%.3f", **keyed("expected")
@@ -48,7 +46,7 @@ def show_plan(witness: Witness) -> None:
     )
     chart, figures = st.columns(2, gap="large")
     with figures:
-        _show_figures(planned)
+        _show_shots(planned)
     if planned.verdict_tolerance or planned.shots_needed:
         with chart:
             show_chart(
@@ -56,14 +54,13 @@ def show_plan(witness: Witness) -> None:
             )
 
 
-def show_table(rows: list[dict[str, str]]) -> None:
-    if len(rows) > _LONGEST_PLAIN_TABLE:
-        st.dataframe(rows, hide_index=True)
-    else:
-        st.table(rows, hide_index=True)
+def ask_shots(witness: Witness) -> int:
+    """It starts at the witness's own budget."""
+    start, keyed = int(min(budget_for(witness).shots, _MOST_SHOTS)), kept_for(witness.fingerprint)
+    return st.number_input("Shot budget", 1, _MOST_SHOTS, start, 1000, **keyed("shots"))
 
 
-def _show_figures(planned: Plan) -> None:
+def _show_shots(planned: Plan) -> None:
     if planned.advice:
         st.warning(planned.advice)
     else:

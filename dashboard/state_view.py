@@ -6,8 +6,9 @@ import streamlit as st
 
 from dashboard.chart_view import show_chart
 from dashboard.design_target import design_for
+from dashboard.downloads import offer_download
+from dashboard.figures import show_figures
 from dashboard.messages import plain
-from dashboard.verdict_view import offer_downloads
 from witness_engine import State
 from witness_engine.analysis import ESTIMATES_ONLY, Reconstruction
 
@@ -23,9 +24,7 @@ def show_estimates(found: Reconstruction, design: Callable[[State], None] | None
     if not rows and found.prediction is None:
         return
     st.subheader("The state" + " (simulated data)" * found.simulated, anchor=False)
-    with st.container(horizontal=True, gap="medium"):
-        for label, text in rows:
-            st.metric(plain(label[0].upper() + label[1:]), text, width="content")
+    show_figures({plain(label[0].upper() + label[1:]): text for label, text in rows})
     st.caption(plain(" ".join([*[ESTIMATES_ONLY] * bool(rows), *found.notes])))
     if found.state:
         st.markdown("**The density matrix**")
@@ -41,7 +40,7 @@ def _offer_state(
 ) -> None:
     name = "reconstructed-state" + "-simulated" * found.simulated
     with st.container(horizontal=True):
-        offer_downloads(name, {"Download the density matrix": ("json", found.state_json)})
+        offer_download("Download the density matrix", found.state_json, name, ".json")
         if st.button(
             "Design the next experiment from this state",
             icon=":material/edit:",

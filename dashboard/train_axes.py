@@ -7,9 +7,9 @@ import streamlit as st
 
 from dashboard.chart_view import draw_chart
 from dashboard.choice import follow_witness, stored_witness
+from dashboard.downloads import offer_download
+from dashboard.figures import show_table
 from dashboard.navigation import next_step
-from dashboard.plan_view import show_table
-from dashboard.verdict_view import offer_downloads
 from dashboard.witness_jobs import is_running, latest_job, result_of, start
 from witness_engine import Witness, jobs
 from witness_engine.charts import SPHERE_SIDE, Spec, axes_charts, chart_spec
@@ -34,8 +34,8 @@ def show_axes(witness: Witness) -> None:
         show_table(basis_rows(witness))
         st.caption(_how_to_read(witness))
         with st.container(horizontal=True, vertical_alignment="center"):
-            sheet = ("html", partial(printable_sheet, witness))
-            offer_downloads(f"{witness.name}-sheet", {"The sheet to print": sheet})
+            sheet = partial(printable_sheet, witness)
+            offer_download("The sheet to print", sheet, f"{witness.name}-sheet", ".html")
             if qubits:
                 next_step("photonic", "Set your own mounts' zeros", tab="Wave plates")
     if qubits and witness.status != "invalid" and not has_round_angles(witness, 45, plates=True):

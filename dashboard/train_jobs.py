@@ -1,13 +1,12 @@
 """The Train page before it has a witness: starting a job, and following it to its end."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import streamlit as st
 
-from dashboard.address import put_in_address
+from dashboard.address import Keyed, put_in_address
 from dashboard.chart_view import show_chart
 from dashboard.choice import follow_witness, stored_witness
 from dashboard.job_view import show_job
@@ -19,8 +18,6 @@ from witness_engine.partitions import describe_claim
 from witness_engine.states import MAX_PARTIES
 from witness_engine.store import Store
 from witness_engine.training import BASELINES, MAX_TRAINED_SETTINGS, Request, check_published
-
-Keyed = Callable[[str], dict[str, Any]]
 
 _METHODS = {
     "certified": "Recommended. It is the fastest, and its witness always comes with a proof.",

@@ -8,7 +8,9 @@ import numpy as np
 import streamlit as st
 
 from dashboard.chart_view import show_chart
+from dashboard.downloads import offer_download
 from dashboard.exports import show_exports
+from dashboard.figures import show_figures
 from dashboard.messages import friendly_errors
 from dashboard.naming import ask_name
 from dashboard.navigation import next_step
@@ -26,7 +28,7 @@ from witness_engine.witness import is_symmetric
 
 def show_result(witness: Witness) -> None:
     with show_heading(witness.target):
-        _show_figures(witness)
+        _show_tolerances(witness)
     views = {
         "What to measure": show_axes,
         "Weights": _show_weights,
@@ -43,7 +45,7 @@ def show_result(witness: Witness) -> None:
     next_step("verify")
 
 
-def _show_figures(witness: Witness) -> None:
+def _show_tolerances(witness: Witness) -> None:
     valid = witness.status != "invalid"
     figures = {
         "Verdict tolerance": f"{witness.verdict_tolerance:.3f}" if valid else "none",
@@ -51,9 +53,7 @@ def _show_figures(witness: Witness) -> None:
         "Settings M": str(len(witness.settings)),
         "Shots": f"{witness.shots:,.0f}" if math.isfinite(witness.shots) else "unlimited",
     }
-    with st.container(horizontal=True, gap="medium"):
-        for label, text in figures.items():
-            st.metric(label, text, width="content")
+    show_figures(figures)
     if valid and witness.verdict_tolerance:
         st.caption(
             f"The verdict tolerance is the most {witness.noise} noise at which these shots give "
@@ -111,15 +111,11 @@ def _offer_exports(witness: Witness) -> None:
     ask_name(Store().summary(witness.fingerprint))
     show_exports(witness)
     if parameters := paper_parameters(witness):
-        st.download_button(
+        label, meaning = (
             "The paper's parameters",
-            json.dumps(parameters),
-            "paper-parameters.json",
-            "application/json",
-            help="The Hermitian matrices H and the coefficients c.",
-            on_click="ignore",
-            icon=":material/download:",
+            "The Hermitian matrices H and the coefficients c.",
         )
+        offer_download(label, json.dumps(parameters), "paper-parameters", ".json", help=meaning)
 
 
 def _request_like(witness: Witness) -> Request:

@@ -1,22 +1,19 @@
-"""A verdict with its figures and its report, the same for photons and for devices."""
+"""A verdict with its figures, the same for photons and for devices."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 
 import streamlit as st
 
 from dashboard.chart_view import show_chart
+from dashboard.figures import show_figures, show_table
 from dashboard.messages import plain
 from witness_engine import Analysis
 from witness_engine.analysis import is_warning, meaning_of_p, paragraph
 from witness_engine.charts import Spec, chart_spec
-from witness_engine.io import file_name
-
-Downloads = Mapping[str, tuple[str, Callable[[], str | bytes]]]
 
 _BANNERS = {"entangled": st.success, "inconclusive": st.warning, "not detected": st.info}
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
-_MIME_TYPES = {"html": "text/html", "csv": "text/csv", "json": "application/json"}
 
 
 def show_verdict(analysis: Analysis, *, figures: bool = True, warnings: Sequence[str] = ()) -> None:
@@ -38,7 +35,7 @@ def show_verdict(analysis: Analysis, *, figures: bool = True, warnings: Sequence
         counted = f", and {len(notes)} note{'s' * (len(notes) > 1)}" * bool(notes)
         with st.expander(f"The figures{counted}", icon=":material/table:"):
             if figures:
-                _show_figures(analysis)
+                _explain(analysis)
             _show_ladder(analysis)
             for note in notes:
                 st.caption(plain(note))
@@ -47,19 +44,6 @@ def show_verdict(analysis: Analysis, *, figures: bool = True, warnings: Sequence
             forms = (text, None), (paragraph(analysis, latex=True), "latex")
             for tab, (form, language) in zip(st.tabs(["Text", "LaTeX"]), forms, strict=True):
                 tab.code(form, language, wrap_lines=True)
-
-
-def offer_downloads(name: str, downloads: Downloads) -> None:
-    """A button for each label. Its file, of the given suffix, is made only when asked for."""
-    for label, (suffix, make) in downloads.items():
-        st.download_button(
-            label,
-            make,
-            f"{file_name(name, fallback='run')}.{suffix}",
-            _MIME_TYPES[suffix],
-            on_click="ignore",
-            icon=":material/download:",
-        )
 
 
 @st.cache_data(max_entries=32, show_spinner=False)
@@ -71,11 +55,11 @@ def _picture(analysis: Analysis) -> Spec:
 
 def _show_ladder(analysis: Analysis) -> None:
     if analysis.ladder:
-        st.table([step.row() for step in analysis.ladder], hide_index=True)
+        show_table([step.row() for step in analysis.ladder])
         st.caption("Claims are tested in turn up to the first failure, which keeps one 1% level.")
 
 
-def _show_figures(analysis: Analysis) -> None:
+def _explain(analysis: Analysis) -> None:
     def shown(value: float | None, form: str, otherwise: str = "none") -> str:
         return otherwise if value is None else form.format(value).replace("-0.", "−0.")
 
@@ -86,9 +70,7 @@ def _show_figures(analysis: Analysis) -> None:
     }
     if analysis.noise_fraction is not None:
         figures["Noise fraction"] = f"{analysis.noise_fraction:.4f}"
-    with st.container(horizontal=True, gap="medium"):
-        for label, text in figures.items():
-            st.metric(label, text, width="content")
+    show_figures(figures)
     st.caption(
         "The error is one standard error. The allowance is what the faults that are allowed for "
         "could have taken off the value."

@@ -3,11 +3,10 @@
 import streamlit as st
 
 from dashboard import friendly_errors, in_address, plain, put_in_address, show_job
-from dashboard.photonic.verdict import show_result
+from dashboard.photonic.verdict import offer_report, show_result
 from dashboard.state_view import show_estimates
-from dashboard.verdict_view import Downloads, offer_downloads
 from witness_engine import jobs
-from witness_engine.runs import Inputs, Result, open_run, report_csv, report_html, save_run
+from witness_engine.runs import Inputs, Result, open_run, save_run
 from witness_engine.store import Store
 
 FIT = "fit"
@@ -38,11 +37,7 @@ def show_fit() -> None:
         st.markdown(f"**A witness fitted to {plain(names)}**")
         show_result(result)
         show_estimates(result.reconstruction)
-        downloads: Downloads = {
-            "Download the report": ("html", lambda: report_html(result, summary.title)),
-            "Download the CSV": ("csv", lambda: report_csv(result).encode("utf-8-sig")),
-        }
-        offer_downloads(summary.title, downloads)
+        offer_report(result, summary.title)
 
 
 @st.cache_resource(max_entries=4, show_spinner="Opening the run")

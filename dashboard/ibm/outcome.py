@@ -18,10 +18,11 @@ from dashboard import (
     show_status,
     stored_witness,
 )
+from dashboard.downloads import offer_download
 from dashboard.ibm.account import confirm_and_submit, log_in
 from dashboard.ibm.layout import show_layout
 from dashboard.ibm.state import show_state_at_a_delay
-from dashboard.verdict_view import offer_downloads, show_verdict
+from dashboard.verdict_view import show_verdict
 from witness_engine.analysis import is_warning
 from witness_engine.ibm import (
     DelaySweep,
@@ -94,13 +95,11 @@ def _show_sweep(sweep: Sweep) -> None:
     show_layout(sweep)
     if isinstance(sweep, DelaySweep):
         show_state_at_a_delay(sweep)
-    downloads = {
-        "Download the report": ("html", lambda: sweep_report(sweep).html()),
-        "Raw counts as CSV": ("csv", lambda: summary.counts_csv(sweep)),
-        "The run as JSON": ("json", lambda: json.dumps(sweep_to_dict(sweep))),
-    }
+    name = f"ibm-{sweep.provenance}-{sweep.id}"
     with st.container(horizontal=True, vertical_alignment="center"):
-        offer_downloads(f"ibm-{sweep.provenance}-{sweep.id}", downloads)
+        offer_download("Download the report", lambda: sweep_report(sweep).html(), name, ".html")
+        offer_download("Raw counts as CSV", lambda: summary.counts_csv(sweep), name, ".csv")
+        offer_download("The run as JSON", lambda: json.dumps(sweep_to_dict(sweep)), name, ".json")
         next_step("library", "Find it again in the Library", view="Runs", runs=sweep.id)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from dashboard import choose_witness, friendly_errors, in_address, plain, put_in_address
+from dashboard.downloads import offer_download
 from dashboard.ibm.account import choose_device, confirm_and_submit, log_in
 from dashboard.ibm.layout import show_layout
 from dashboard.ibm.outcome import open_view
@@ -227,12 +228,6 @@ def _tools(witness: Witness, options: SweepOptions, device: Callable[[], "Device
             archive = experiment.openqasm_zip()  # made later, the browser's request could time out
         for note in experiment.notes:
             st.info(plain(note))
-        st.download_button(
-            f"All {len(experiment.slots):,} circuits as OpenQASM",
-            archive,
-            "circuits.zip",
-            "application/zip",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        label = f"All {len(experiment.slots):,} circuits as OpenQASM"
+        offer_download(label, archive, "circuits", ".zip")
         show_layout(experiment.record(source="simulated"))

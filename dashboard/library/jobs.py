@@ -6,13 +6,14 @@ import streamlit as st
 
 from dashboard import go_to, plain
 from dashboard.job_view import offer_cancel
+from dashboard.verify.work import VIEW_OF_JOB
 from witness_engine import jobs
 
 _MOST_LISTED = 24
 _BADGES = {"done": "green", "running": "blue", "failed": "red"}
 _JOB_PAGES = {
     **dict.fromkeys(["train", "sweep", "round"], "train"),
-    **dict.fromkeys(["verify", "sample", "limit", "ladder"], "verify"),
+    **dict.fromkeys(VIEW_OF_JOB, "verify"),
     **dict.fromkeys(["ibm_sweep", "ibm_train"], "ibm"),
     "fit": "photonic",
 }

@@ -7,11 +7,11 @@ from functools import partial
 import streamlit as st
 
 from dashboard import friendly_errors, go_to, next_step, plain, show_chart
+from dashboard.downloads import offer_download
 from dashboard.library.bin import offer_delete
 from dashboard.library.table import Row, choose_items
 from dashboard.naming import ask_name_and_notes
 from witness_engine import charts
-from witness_engine.io import file_name
 from witness_engine.runs import RUN_KINDS, listed_runs
 from witness_engine.store import RunResult, RunSummary, Store, run_archive
 
@@ -105,14 +105,8 @@ def _show_one(entry: str, run: RunSummary) -> None:
     if run.damage:
         st.warning(run.damage, icon=":material/warning:")
     ask_name_and_notes(run)
-    st.download_button(
-        "Download it, with its raw files",
-        partial(run_archive.run_archive, Store().load_run(run.id)),
-        f"{file_name(run.title)}.zip",
-        "application/zip",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    archive = partial(run_archive.run_archive, Store().load_run(run.id))
+    offer_download("Download it, with its raw files", archive, run.title, ".zip")
 
 
 def _compare(chosen: Sequence[RunSummary]) -> None:

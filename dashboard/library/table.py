@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from dashboard.address import in_address, mirrored, put_in_address
+from dashboard.fresh_keys import fresh_key, renew_key
 from witness_engine.store import RunSummary, WitnessSummary
 
 Item = WitnessSummary | RunSummary
@@ -51,7 +52,7 @@ def choose_items(
 
     ids = [item.id for item, _ in rows]
     # Streamlit keeps ticks by the row's number, so other rows need another widget.
-    key = f"library/{entry}/{hash(tuple(ids))}/{st.session_state.get(f'library/{entry}', 0)}"
+    key = f"{fresh_key(f'library/{entry}')}/{hash(tuple(ids))}"
     cells = {name: [row[name] for _, row in rows] for name in rows[0][1]}
     looks = {
         "Name": st.column_config.TextColumn(width=200),
@@ -81,7 +82,7 @@ def choose_items(
 
 def untick(entry: str) -> None:
     put_in_address(entry, None)
-    st.session_state[f"library/{entry}"] = st.session_state.get(f"library/{entry}", 0) + 1
+    renew_key(f"library/{entry}")
 
 
 def _with_shared_cells(item: Item, row: Row) -> Row:

@@ -126,7 +126,7 @@ def _offer_import() -> None:
             "Each is rechecked, whatever it says about itself.",
             "json",
             accept_multiple_files=True,
-            max_upload_size=MAX_FILE_BYTES >> 20,
+            max_upload_size=MAX_FILE_BYTES // 2**20,
         )
         # An upload stays in its widget, and importing it again would undo a deletion.
         imported = st.session_state.setdefault(_UPLOADS, set())

@@ -57,11 +57,10 @@ def show_sweep(result: Result) -> None:
     crossing = sweep.measured_tolerance
     figures.metric("Measured tolerance", "no crossing" if crossing is None else f"{crossing:.3f}")
     figures.metric("Predicted tolerance", f"{sweep.predicted_tolerance:.3f}")
+    beyond = " Here that is **extrapolated** beyond the points." * sweep.is_extrapolated
     figures.caption(
         "A wider window takes in more background. The measured tolerance is where the fitted line "
-        "crosses zero."
-        + " Here that is **extrapolated** beyond the points."
-        * sweep.is_extrapolated
+        f"crosses zero.{beyond}"
     )
 
 

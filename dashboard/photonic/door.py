@@ -34,10 +34,8 @@ def analyse(uploads: Sequence[UploadedFile]) -> NoReturn:
 
 def allow_for_a_device(space: Workspace, witness: Witness | None) -> None:
     """The home page is not told the platform, and a file may show it only after a question."""
-    if not space.from_home or (space.inputs.apparatus, space.inputs.readout_percent) != (
-        None,
-        None,
-    ):
+    inputs = space.inputs
+    if not space.from_home or inputs.apparatus is not None or inputs.readout_percent is not None:
         return
     readings = _readings(space)
     if any(reading.lists_shots or reading.sparse for reading in readings):

@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import follow_witness, friendly_errors, plain
+from dashboard.fresh_keys import fresh_key, renew_key
 from dashboard.photonic.mapping import show_mapping
 from dashboard.photonic.workspace import Workspace
 from witness_engine.counts import (
@@ -34,16 +35,16 @@ _MAX_ROWS = 10_000
 
 
 def show_uploader(space: Workspace) -> None:
-    key = _fresh_key("upload")
+    key = fresh_key("photonic/upload")
     st.file_uploader(
         "Histograms or count tables, or a zip of them",
         accept_multiple_files=True,
-        max_upload_size=MAX_FILE_BYTES >> 20,
+        max_upload_size=MAX_FILE_BYTES // 2**20,
         key=key,
         on_change=_take_uploads,
         args=(space, key),
         help=f"Text, Excel, NumPy, PicoQuant or Becker & Hickl. A run holds up to {MAX_FILES:,} "
-        f"files and {MAX_TOTAL_BYTES >> 20} MB, unpacked. A file replaces one of the same name.",
+        f"files and {MAX_TOTAL_BYTES // 2**20} MB, unpacked. A file replaces one of the same name.",
     )
     if space.witness_file:
         st.caption(f"{plain(space.witness_file)} is a witness, not data, so it was chosen.")
@@ -97,7 +98,7 @@ def show_files(space: Workspace, readings: Sequence[FileContents], *, expanded: 
             st.dataframe(rows, height=min(35 * len(rows) + 38, 320))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             names = st.multiselect(
-                "Files to remove", [file.name for file in files], key=_fresh_key("remove")
+                "Files to remove", [file.name for file in files], key=fresh_key("photonic/remove")
             )
             st.button("Remove", disabled=not names, on_click=_remove, args=(space, names))
 
@@ -108,7 +109,7 @@ def _show_projectors(space: Workspace, curves: dict[str, Curve], labels: dict[st
         "setting 0). Clear it to leave a curve out. "
         "Give the seconds if the recording times differ."
     )
-    seconds, key = space.inputs.choices.seconds, _fresh_key("mapping")
+    seconds, key = space.inputs.choices.seconds, fresh_key("photonic/mapping")
     st.data_editor(
         {
             "curve": list(curves),
@@ -146,7 +147,7 @@ def _show_problems(space: Workspace, bad: dict[LabFile, InputError]) -> None:
 
 def _take_uploads(space: Workspace, key: str) -> None:
     take_uploads(space, st.session_state[key] or ())
-    _renew("upload")
+    renew_key("photonic/upload")
 
 
 def take_uploads(space: Workspace, uploads: Sequence[UploadedFile]) -> None:
@@ -204,19 +205,10 @@ def _take_edits(space: Workspace, key: str, names: list[str]) -> None:
             seconds.pop(name, None)
     with friendly_errors():
         space.choose(projectors=projectors, seconds=seconds)
-    _renew("mapping")
+    renew_key("photonic/mapping")
 
 
 def _remove(space: Workspace, names: list[str]) -> None:
     space.refused = []
     space.change(files=tuple(file for file in space.inputs.files if file.name not in names))
-    _renew("remove")
-
-
-def _fresh_key(name: str) -> str:
-    """What these widgets take in moves to the workspace. A new key then empties the widget."""
-    return f"photonic/{name}/{st.session_state.get(f'photonic/{name}', 0)}"
-
-
-def _renew(name: str) -> None:
-    st.session_state[f"photonic/{name}"] = st.session_state.get(f"photonic/{name}", 0) + 1
+    renew_key("photonic/remove")

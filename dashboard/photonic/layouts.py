@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import friendly_errors, plain
+from dashboard.downloads import offer_download
 from dashboard.photonic.workspace import Workspace, bind
 from witness_engine.counts import (
     MAX_LAYOUT_BYTES,
@@ -36,7 +37,7 @@ def show_layouts(space: Workspace, options: ReadOptions, headings: Sequence[str]
         name = st.text_input("Name of this layout", key="photonic/layout-name", width=240).strip()
         layout = FileLayout(options=options, name=name, headings=tuple(headings))
         st.button("Save layout", on_click=_keep, args=(space, layout))
-        st.download_button("Download layout", layout.to_json(), "layout.json", on_click="ignore")
+        offer_download("Download layout", layout.to_json(), "layout", ".json")
         with st.popover("Use a saved layout"):
             st.selectbox(
                 "Saved layout",
@@ -47,7 +48,7 @@ def show_layouts(space: Workspace, options: ReadOptions, headings: Sequence[str]
             st.file_uploader(
                 "Layout file",
                 type="json",
-                max_upload_size=MAX_LAYOUT_BYTES >> 20,
+                max_upload_size=MAX_LAYOUT_BYTES // 2**20,
                 key="photonic/layout-file",
                 on_change=_take_upload,
                 args=(space,),

@@ -7,6 +7,7 @@ from itertools import product
 import streamlit as st
 
 from dashboard import plain
+from dashboard.apparatus_choice import ALLOWANCES
 from dashboard.photonic.workspace import Workspace, bind
 from witness_engine.analysis import signs_of_processing
 from witness_engine.counts import (
@@ -96,42 +97,17 @@ def show_options(space: Workspace) -> None:
     usual = as_apparatus(inputs.apparatus) or PHOTONS
     with st.expander("Allowances, and how the files are read"):
         columns = st.columns(3)
-        columns[0].number_input(
-            "Allowance for misalignment (°)",
-            0.0,
-            90.0,
-            step=0.5,
-            help="How far each basis may be off, as an angle on the Bloch sphere.",
-            **bind(
-                "basis-error",
-                _or(inputs.basis_error_deg, usual.basis_error_deg),
-                lambda degrees: space.change(basis_error_deg=degrees),
-            ),
-        )
-        columns[1].number_input(
-            "Allowance for drift (%)",
-            0.0,
-            90.0,
-            step=0.5,
-            help="How far each projector's rate may be off, where they are recorded in turn.",
-            **bind(
-                "drift",
-                _or(inputs.drift_percent, usual.drift_percent),
-                lambda percent: space.change(drift_percent=percent),
-            ),
-        )
-        columns[2].number_input(
-            "Allowance for readout error (%)",
-            0.0,
-            50.0,
-            step=0.5,
-            help="The chance that a qubit's 0 is read as 1, or its 1 as 0, as on a device.",
-            **bind(
-                "readout",
-                _or(inputs.readout_percent, usual.readout_percent),
-                lambda percent: space.change(readout_percent=percent),
-            ),
-        )
+        for column, (name, (label, most, meaning)) in zip(columns, ALLOWANCES.items(), strict=True):
+            chosen = getattr(inputs, name)
+            shown = float(getattr(usual, name) if chosen is None else chosen)
+            column.number_input(
+                f"Allowance for {label.lower()}",
+                0.0,
+                max(most, shown),
+                step=0.5,
+                help=meaning,
+                **bind(name, shown, partial(_allow, space, name)),
+            )
         for index, option in enumerate(key for key in LABELS if key not in MAPPING_OPTIONS):
             with columns[index % 3]:
                 _option(space, option, "option")
@@ -174,5 +150,5 @@ def _handedness(space: Workspace, parties: int) -> None:
     )
 
 
-def _or(chosen: float | None, default: float) -> float:
-    return float(default if chosen is None else chosen)
+def _allow(space: Workspace, name: str, amount: float) -> None:
+    space.change(**{name: amount})

@@ -1,12 +1,13 @@
 """The Wave plates tab: the sheet to take to the bench."""
 
-from typing import Any
+from functools import partial
 
 import streamlit as st
 
 from dashboard import friendly_errors
-from dashboard.plan_view import show_table
-from dashboard.verdict_view import offer_downloads
+from dashboard.address import kept
+from dashboard.downloads import offer_download
+from dashboard.figures import show_table
 from witness_engine import Witness
 from witness_engine.photonics import (
     FIRST_PLATES,
@@ -31,9 +32,9 @@ def show_plates(witness: Witness | None) -> None:
         return
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     first = controls.selectbox(
-        "Met first", FIRST_PLATES, format_func=_PLATES.__getitem__, width=210, **_kept("first")
+        "Met first", FIRST_PLATES, format_func=_PLATES.__getitem__, width=210, **kept("first")
     )
-    port = controls.selectbox("Detected", PORTS, width=100, **_kept("port"))
+    port = controls.selectbox("Detected", PORTS, width=100, **kept("port"))
     with st.expander("The mounts' zeros and directions"):
         mounts = [_mounts(party) for party in range(len(witness.dims))]
     with friendly_errors():
@@ -41,14 +42,11 @@ def show_plates(witness: Witness | None) -> None:
         analyser = Analyser(
             first=first, port=port, reversed=backwards, qwp_zero_deg=quarter, hwp_zero_deg=half
         )
+        name, angles = f"{witness.name}-plates", partial(plate_sheet, witness, analyser)
         with controls:
-            offer_downloads(
-                f"{witness.name}-plates",
-                {
-                    "The sheet to print": ("html", lambda: printable_sheet(witness, analyser)),
-                    "The angles as CSV": ("csv", lambda: sheet_csv(plate_sheet(witness, analyser))),
-                },
-            )
+            sheet = partial(printable_sheet, witness, analyser)
+            offer_download("The sheet to print", sheet, name, ".html")
+            offer_download("The angles as CSV", lambda: sheet_csv(angles()), name, ".csv")
         st.caption(
             f"QWP and HWP are the quarter-wave and the half-wave plate. {how_to_record(witness)}"
         )
@@ -66,13 +64,9 @@ def _mounts(party: int) -> tuple[float, float, bool]:
                 0.1,
                 help="What the dial reads with the fast axis along H.",
                 width=200,
-                **_kept(f"{plate}/{party}"),
+                **kept(f"{plate}/{party}"),
             )
             for plate in FIRST_PLATES
         )
         label = f"Party {party}: dials turn from H towards A"
-        return quarter, half, st.checkbox(label, **_kept(f"sign/{party}"))
-
-
-def _kept(name: str) -> dict[str, Any]:
-    return {"key": f"photonic/plates/{name}", "persist_state": "session"}
+        return quarter, half, st.checkbox(label, **kept(f"sign/{party}"))

@@ -5,8 +5,9 @@ from functools import partial
 import streamlit as st
 
 from dashboard import next_step
+from dashboard.downloads import offer_download
 from dashboard.photonic.workspace import Workspace, bind, load_run
-from dashboard.verdict_view import Downloads, offer_downloads, show_verdict
+from dashboard.verdict_view import show_verdict
 from witness_engine.runs import Result, report_csv, report_html
 from witness_engine.store import Store
 
@@ -31,11 +32,12 @@ def show_keeping(space: Workspace, result: Result) -> None:
                 "name it stays as it is, and any later change is saved as a new run.",
                 **bind("name", name, partial(_keep_as, space.saved.id)),
             )
-        downloads: Downloads = {
-            "Download the report": ("html", lambda: report_html(result, name)),
-            "Download the CSV": ("csv", lambda: report_csv(result).encode("utf-8-sig")),
-        }
-        offer_downloads(name, downloads)
+        offer_report(result, name)
+
+
+def offer_report(result: Result, name: str) -> None:
+    offer_download("Download the report", lambda: report_html(result, name), name, ".html")
+    offer_download("Download the CSV", lambda: report_csv(result).encode("utf-8-sig"), name, ".csv")
 
 
 def _keep_as(run_id: str, name: str) -> None:

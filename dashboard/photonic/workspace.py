@@ -68,11 +68,9 @@ class Workspace:
         if witness is None:
             return None
         result = analyze_run(inputs, witness, experiment)
-        same = saved and (saved.inputs.files, saved.witness_id) == (
-            inputs.files,
-            witness.fingerprint,
-        )
-        redo = saved.id if saved and same and self.is_draft else None
+        redo = None
+        if saved and self.is_draft and saved.witness_id == witness.fingerprint:
+            redo = saved.id if saved.inputs.files == inputs.files else None
         self.saved, self._result = None, result
         with friendly_errors():  # a full disk must not hide the verdict
             self.saved, self.is_draft = open_run(save_run(result, run_id=redo)), True

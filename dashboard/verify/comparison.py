@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import follow_witness, plain
+from dashboard.address import kept_for
 from dashboard.witness_jobs import is_running, latest_job, result_of, start
 from witness_engine import Witness
 from witness_engine.errors import InputError
@@ -21,7 +22,8 @@ def show_comparison(witness: Witness) -> None:
     with side:
         label = f"{witness.noise.capitalize()} noise, for the shots"
         span = (0.2, 0.01, 0.002) if fine else (0.95, 0.1, 0.01)
-        noise = st.slider(label, 0.0, *span, format="%.3f" if fine else None)
+        keyed = kept_for(witness.fingerprint)
+        noise = st.slider(label, 0.0, *span, format="%.3f" if fine else None, **keyed("at-noise"))
         for kind, baseline in baselines.items():
             st.button(f"Use the {kind} witness", on_click=_use, args=(baseline,), width="stretch")
     with table:
@@ -43,18 +45,16 @@ def show_comparison(witness: Witness) -> None:
 def _row(label: str, witness: Witness, chosen: Witness, noise: float) -> dict[str, str]:
     """`chosen` gives the apparatus, the budget and the kind of noise."""
     valid, budget = witness.status != "invalid", replace(witness, **vars(chosen.goal)).budget
-    shots = budget.shots_needed(noise) if valid else None
+    shots = "–"
+    if valid:
+        shots = f"{needed:,}" if (needed := budget.shots_needed(noise)) else "no verdict"
     return {
         "Witness": label,
         "Status": witness.status,
         "Settings": str(len(witness.settings)),
         "Verdict tolerance": f"{budget.verdict_tolerance:.3f}" if valid else "–",
-        "Tolerance": f"{witness.noise_tolerance:.3f}" + ("" if valid else " (claimed)"),
-        f"Shots at p = {noise:.{2 if round(noise, 2) == noise else 3}f}": f"{shots:,}"
-        if shots
-        else "no verdict"
-        if valid
-        else "–",
+        "Noise tolerance": f"{witness.noise_tolerance:.3f}" + ("" if valid else " (claimed)"),
+        f"Shots at p = {noise:g}": shots,
     }
 
 

@@ -3,16 +3,17 @@
 import streamlit as st
 
 from dashboard import follow_witness, friendly_errors, plain, put_in_address, stored_witness
+from dashboard.fresh_keys import fresh_key, renew_key
 from dashboard.witness_jobs import start
 from witness_engine.store import Store
 from witness_engine.witness import MAX_FILE_BYTES, witness_from_json
 
-_ROUND = "verify/uploads"
+_UPLOADER = "verify/uploads"
 
 
 def offer_upload() -> None:
     """A file that is accepted becomes the chosen witness. One that is not ends the page."""
-    key = f"{_ROUND}/{st.session_state.get(_ROUND, 0)}"  # a new key empties and closes it
+    key = fresh_key(_UPLOADER)
     with st.expander("Upload a witness file", key=f"{key}/expander"):
         upload = st.file_uploader(
             "It is rechecked, whatever it says about itself, and kept in the Library.",
@@ -37,15 +38,11 @@ def offer_upload() -> None:
         )
         st.button("Open the Library's copy", on_click=_open, args=(stored.fingerprint,))
         st.stop()
-    st.button("Back to the stored witnesses", on_click=_clear_uploader)
+    st.button("Back to the stored witnesses", on_click=renew_key, args=(_UPLOADER,))
     st.stop()
 
 
 def _open(witness_id: str) -> None:
     follow_witness(witness_id)
     put_in_address("view", "validity")
-    _clear_uploader()
-
-
-def _clear_uploader() -> None:
-    st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
+    renew_key(_UPLOADER)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard import follow_witness, plain, stored_witness
 from dashboard.exports import show_exports
+from dashboard.figures import show_figures
 from dashboard.verify.evidence import show_evidence, shown_value
 from dashboard.witness_jobs import is_running, latest_job, result_of, start
 from witness_engine import Witness
@@ -63,9 +64,7 @@ def _show_result(witness: Witness, result: dict[str, Any]) -> None:
         figures["True tolerance"] = f"{result['corrected']['noise_tolerance']:.4f}"
     if result["dmso_value"] is not None:
         figures["Lowest by DMSO"] = shown_value(result["dmso_value"], witness)
-    with st.container(horizontal=True, gap="medium"):
-        for label, text in figures.items():
-            st.metric(label, text, width="content")
+    show_figures(figures)
     say = st.warning if result["certificate"] == "forged" else st.markdown
     say(plain(" ".join(result["findings"])))
     if result["corrected_id"]:

@@ -63,7 +63,7 @@ def test_the_witness_is_set_beside_the_baselines_and_the_limit(ghz):
     app = open_page("verify", witness=Store().add(ghz), view="comparison")
     app = finish_jobs(click(app, "Compute the limit"))
     table = app.table[0].value
-    assert list(table["Tolerance"]) == ["0.400", "0.571", "0.400", "0.571"]
+    assert list(table["Noise tolerance"]) == ["0.400", "0.571", "0.400", "0.571"]
     assert list(table["Settings"]) == ["2", "4", "2", "any"]
     click(app, "Use the fidelity witness")
     assert Store().witnesses()[0].method == "fidelity"
