@@ -6,7 +6,15 @@ import altair as alt
 import numpy as np
 
 from witness_engine.analysis.window_sweep import WindowSweep
-from witness_engine.charts.theme import BLUE, GREEN, GREY, HEIGHT, ORANGE, PALETTE
+from witness_engine.charts.theme import (
+    BLUE,
+    GREEN,
+    GREY,
+    HEIGHT,
+    ORANGE,
+    PALETTE,
+    VALUE_TITLE,
+)
 from witness_engine.counts.dataset import Dataset
 
 MAX_CURVES = len(PALETTE) - 1
@@ -92,7 +100,7 @@ def window_sweep_chart(sweep: WindowSweep) -> alt.TopLevelMixin:
         {"window (ps)": width, "noise fraction": noise, "value": value, "error": error}
         for width, noise, value, error in np.column_stack(columns).tolist()
     ]
-    points = alt.Chart({"values": rows}).encode(x, alt.Y("value:Q", title="Witness value"))
+    points = alt.Chart({"values": rows}).encode(x, alt.Y("value:Q", title=VALUE_TITLE))
     ends = [{"noise fraction": p, "fit": sweep.intercept + sweep.slope * p} for p in (0, end)]
     names = list(tolerances)
     return alt.layer(

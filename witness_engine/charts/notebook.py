@@ -6,7 +6,15 @@ from collections.abc import Mapping, Sequence
 
 import altair as alt
 
-from witness_engine.charts.theme import GREEN, GREY, HEIGHT, ORANGE, PALETTE, VERMILION
+from witness_engine.charts.theme import (
+    GREEN,
+    GREY,
+    HEIGHT,
+    ORANGE,
+    PALETTE,
+    VALUE_TITLE,
+    VERMILION,
+)
 from witness_engine.charts.training import shots_curve
 from witness_engine.store import RunSummary
 from witness_engine.witness.record import Witness
@@ -59,7 +67,7 @@ def history_chart(runs: Sequence[RunSummary]) -> alt.LayerChart:
     ]
     base = alt.Chart({"values": rows}).encode(
         x=alt.X("saved:T", title="Saved").scale(padding=24).axis(tickCount=5, labelOverlap=True),
-        y=alt.Y("value:Q", title="Witness value ⟨W⟩").scale(padding=12),
+        y=alt.Y("value:Q", title=VALUE_TITLE).scale(padding=12),
     )
     colours = alt.Scale(domain=list(_VERDICTS), range=list(_VERDICTS.values()))
     colour = alt.Color("verdict:N", title=None, scale=colours).legend(direction="vertical")

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import altair as alt
 
-from witness_engine.charts.theme import HEIGHT
-from witness_engine.charts.training import TOLERANCE_TITLE
+from witness_engine.charts.theme import HEIGHT, TOLERANCE_TITLE
 
 
 def progress_chart(curves: Mapping[str, Sequence[Sequence[float]]]) -> alt.Chart:

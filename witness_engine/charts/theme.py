@@ -1,4 +1,4 @@
-"""Colours and type sizes for every chart.
+"""Colours, type sizes and axis titles for every chart.
 
 The colours are Okabe and Ito's, which colour-blind readers can tell apart. Each shows on white
 and on black. No colour has a contrast of 4.5:1 on both, so all text takes the page's own.
@@ -18,6 +18,8 @@ TEXT = "currentColor"  # the page's own, and black in an image
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
 DIVERGING_SCHEME: Final = "blueorange"
 HEIGHT = 320
+VALUE_TITLE = "Witness value ⟨W⟩"
+TOLERANCE_TITLE = "Tolerance (noise fraction)"
 
 _TYPE = {"labelFontSize": 15, "titleFontSize": 16, "labelColor": TEXT, "titleColor": TEXT}
 

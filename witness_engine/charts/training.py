@@ -7,13 +7,12 @@ from dataclasses import replace
 import altair as alt
 import numpy as np
 
-from witness_engine.charts.theme import DIVERGING_SCHEME, GREY, HEIGHT
+from witness_engine.charts.theme import DIVERGING_SCHEME, GREY, HEIGHT, TOLERANCE_TITLE
 from witness_engine.statistics.power import Budget
 from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Witness
 
 MAX_DRAWN_WEIGHTS = 4096
-TOLERANCE_TITLE = "Tolerance (noise fraction)"
 
 
 def weights_chart(witness: Witness) -> alt.Chart:

@@ -5,7 +5,7 @@ import math
 import altair as alt
 
 from witness_engine.analysis.result import Analysis
-from witness_engine.charts.theme import BLUE, GREY, ORANGE, TEXT
+from witness_engine.charts.theme import BLUE, GREY, ORANGE, TEXT, VALUE_TITLE
 
 _LARGE = 19
 _HEIGHT = 255
@@ -33,7 +33,7 @@ def verdict_chart(analysis: Analysis) -> alt.LayerChart:
     axis = alt.Axis(tickCount=5, labelSeparation=12, grid=False, labelFontSize=17, titleFontSize=17)
 
     def across(field: str) -> alt.X:
-        return alt.X(f"{field}:Q", title="Witness value ⟨W⟩", scale=scale, axis=axis)
+        return alt.X(f"{field}:Q", title=VALUE_TITLE, scale=scale, axis=axis)
 
     level = alt.Y("row:Q", axis=None, scale=alt.Scale(domain=[0, 2.5], nice=False))
     base = alt.Chart({"values": rows}).encode(y=level)

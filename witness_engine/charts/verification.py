@@ -7,7 +7,17 @@ from dataclasses import replace
 import altair as alt
 import numpy as np
 
-from witness_engine.charts.theme import BLUE, GREEN, GREY, HEIGHT, ORANGE, TEXT, VERMILION
+from witness_engine.charts.theme import (
+    BLUE,
+    GREEN,
+    GREY,
+    HEIGHT,
+    ORANGE,
+    TEXT,
+    TOLERANCE_TITLE,
+    VALUE_TITLE,
+    VERMILION,
+)
 from witness_engine.statistics.shots import SIGMAS
 from witness_engine.verification.margins import CutMargin
 from witness_engine.witness.record import Witness
@@ -34,7 +44,7 @@ def margins_chart(witness: Witness, margins: Sequence[CutMargin]) -> alt.LayerCh
 
     def placed(rows: Sequence[Mapping[str, object]], kind: str) -> alt.Chart:
         return alt.Chart({"values": [{**row, "mark": kind} for row in rows]}).encode(
-            x=alt.X("value:Q", title="Witness value ⟨W⟩", scale=scale).axis(tickCount=5),
+            x=alt.X("value:Q", title=VALUE_TITLE, scale=scale).axis(tickCount=5),
             y=alt.Y("cut:N", title="Cut", scale=cuts).axis(labelFlush=False, labelPadding=6),
             color=alt.Color("mark:N", title=None, scale=colours).legend(columnPadding=8),
             tooltip=["cut:N", "mark:N", alt.Tooltip("value:Q", format=".3g")],
@@ -69,7 +79,7 @@ def sampling_chart(counts: Sequence[int], edges: Sequence[float], target: float)
         .transform_filter("datum.samples > 0")
         .mark_rect(tooltip=True)
         .encode(
-            x=alt.X("from:Q", title="Witness value ⟨W⟩").axis(tickCount=10),
+            x=alt.X("from:Q", title=VALUE_TITLE).axis(tickCount=10),
             x2="to:Q",
             y=alt.Y("samples:Q", title="Samples")
             .scale(type="log", domain=[0.5, 3 * max(counts)], nice=False)
@@ -96,11 +106,12 @@ def noise_chart(witness: Witness, shots: float) -> alt.LayerChart:
             tickCount=10
         )
     )
-    title = "Witness value ⟨W⟩"
     layers = [
-        base.mark_area(color=BLUE, opacity=0.3).encode(y=alt.Y("low:Q", title=title), y2="high:Q"),
+        base.mark_area(color=BLUE, opacity=0.3).encode(
+            y=alt.Y("low:Q", title=VALUE_TITLE), y2="high:Q"
+        ),
         alt.Chart({"values": [{}]}).mark_rule(color=GREY).encode(y=alt.datum(0)),
-        base.mark_line(tooltip=True).encode(y=alt.Y("value:Q", title=title)),
+        base.mark_line(tooltip=True).encode(y=alt.Y("value:Q", title=VALUE_TITLE)),
     ]
     if tolerance := model.tolerance():
         layers += _marker(tolerance, f"tolerance {tolerance:.3f}", GREY, "noise")
@@ -140,7 +151,7 @@ def ladder_chart(rungs: Mapping[str, Witness]) -> alt.Chart:
         alt.Chart({"values": rows}, height=max(HEIGHT, 150 + 26 * len(rungs)))
         .mark_bar()
         .encode(
-            x=alt.X("tolerance:Q", title="Tolerance (noise fraction)").axis(tickCount=6),
+            x=alt.X("tolerance:Q", title=TOLERANCE_TITLE).axis(tickCount=6),
             y=alt.Y("claim:N", title=None, sort=list(rungs)[::-1]).axis(labelLimit=260),
             yOffset="curve:N",
             color=alt.Color("curve:N", title=None).legend(direction="vertical", labelLimit=320),
