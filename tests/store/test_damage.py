@@ -70,6 +70,14 @@ def test_what_cannot_be_rebuilt_is_named_until_a_restore_mends_it(store, cli, tm
     assert store.everything() == before
 
 
+@pytest.mark.parametrize("content", [b"", b"\xff", b"0", b'"1"', b"[1]"])
+def test_a_damaged_format_row_costs_nothing(store, content):
+    before = store.everything()
+    store._table.put_bytes("format", content)
+    assert Store().everything() == before
+    assert Store().get(WITNESS).status == "proved"
+
+
 def test_a_lost_item_in_the_bin_is_still_marked(store):
     store._table.put_bytes("witness/abcd", b"?")
     store.delete("abcd")

@@ -58,10 +58,13 @@ class Table:
                 folder.chmod(0o700)
             self._cache = _Cache(folder, disk=_BytesOnly, **_SETTINGS)
         weakref.finalize(self, self._cache.close)
-        version = self.get("format")
+        try:
+            version = self.get("format")
+        except DamagedError:  # each row is checked as it is read, so the others are still good
+            return
         if version is None:
             self.put("format", FORMAT)
-        elif version != FORMAT:
+        elif type(version) is int and version > FORMAT:
             raise StoreError(
                 f"The store in {folder} has format {version}, but this version reads format "
                 f"{FORMAT}. Upgrade witness-engine, or set WITNESS_HOME to another folder."
