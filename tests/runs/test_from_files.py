@@ -4,11 +4,13 @@ import base64
 import csv
 import re
 
+import numpy as np
 import pytest
 
-from witness_engine import InputError, load_witness
+from witness_engine import Apparatus, InputError, load_witness
+from witness_engine.counts import LabFile, gather_paths
 from witness_engine.photonics.examples import FOLDER, make_examples, save_example_run
-from witness_engine.runs.saved_files import open_run
+from witness_engine.runs import Inputs, analyze_run, open_run, save_run
 from witness_engine.store import Store
 from witness_engine.witness.file import witness_from_json
 
@@ -23,6 +25,36 @@ def test_a_saved_run_reopens_to_the_same_numbers(cli):
     assert cli("analyze", "--run", run_id, "--json").json == first
     assert open_run(run_id).inputs.files[0].content == (DATA / "s0_00.csv").read_bytes()
     assert cli("analyze", "--run", run_id, "--window-ps", 9).status == 2
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [
+        {"apparatus": Apparatus(basis_error_deg=1)},
+        {"apparatus": {"basis_error_deg": 1}},
+        {"basis_error_deg": np.float32(1), "seed": np.int64(3)},
+    ],
+)
+def test_a_programs_own_choices_are_saved(choices):
+    result = analyze_run(
+        Inputs(files=tuple(gather_paths([TABLE])), **choices), load_witness(WITNESS)
+    )
+    again = open_run(save_run(result)).result().analysis
+    assert (again.basis_error_deg, again.p_value) == (1, result.analysis.p_value)
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        Inputs(),
+        Inputs(files=(LabFile("HH.txt", b"1"), LabFile("HH.txt", b"2"))),
+        Inputs(files=(LabFile("HH.txt", b"1"),), dims=(2, 2)),
+    ],
+)
+def test_a_run_that_would_not_reopen_as_it_was_is_not_saved(inputs):
+    with pytest.raises(InputError, match="be saved"):
+        save_run(inputs)
+    assert Store().runs() == []
 
 
 def test_a_saved_verdict_is_computed_again_and_its_format_checked():

@@ -19,6 +19,7 @@ from witness_engine.counts.lab_files import Choices, FileContents, LabFile, Read
 from witness_engine.counts.readers import read_file
 from witness_engine.errors import InputError
 from witness_engine.progress import SILENT, Monitor
+from witness_engine.statistics.apparatus import ApparatusLike
 from witness_engine.witness.record import Witness
 
 
@@ -32,7 +33,7 @@ class Inputs:
     basis_error_deg: float | None = None
     drift_percent: float | None = None
     readout_percent: float | None = None
-    apparatus: str | None = None
+    apparatus: ApparatusLike = None
     seed: int = 0
     rules_out: str = "biseparable"
     dims: str | None = None

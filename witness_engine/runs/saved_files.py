@@ -20,10 +20,13 @@ from witness_engine.runs.schema import (
     NUMBER,
     TEXT,
     WHOLE,
+    Schema,
     keyed,
     listed,
+    optional,
     record,
 )
+from witness_engine.statistics.apparatus import ApparatusLike, as_apparatus
 from witness_engine.witness.record import Witness
 
 KIND = "photonic"
@@ -86,6 +89,13 @@ class OpenedRun:
 def save_run(run: Result | Inputs, *, name: str = "", run_id: str | None = None) -> str:
     """Keep a result, or the inputs of a fit that is about to start. Returns the run's id."""
     result, inputs = (run, run.inputs) if isinstance(run, Result) else (None, run)
+    files = {file.name: file.content for file in inputs.files}
+    if not files or len(files) < len(inputs.files):
+        raise InputError("To be saved, a run needs its files, each under a name of its own.")
+    try:
+        choices = _INPUTS.write(inputs)
+    except TypeError as error:
+        raise InputError(f"The run's choices cannot be saved: {error}.") from None
     simulated = bool(result and result.analysis.simulated)
     return SavedRun(
         id=run_id or "",
@@ -94,11 +104,11 @@ def save_run(run: Result | Inputs, *, name: str = "", run_id: str | None = None)
         witnesses=_by_role(result) if result else {},
         findings=(Finding(analysis=result.analysis),) if result else (),
         setup={
-            "inputs": _INPUTS.write(inputs),
-            "file_order": [file.name for file in inputs.files],  # a fit's random split follows it
+            "inputs": choices,
+            "file_order": list(files),  # a fit's random split follows it
             "fitted": result is None or result.fitted,
         },
-        files={file.name: file.content for file in inputs.files},
+        files=files,
     ).save(to_library=True, numbered=not name)
 
 
@@ -139,6 +149,16 @@ def _warned(result: Result, warning: str) -> Result:
     return replace(result, analysis=replace(result.analysis, notes=notes))
 
 
+def _read_apparatus(stored: object) -> ApparatusLike:
+    return stored if isinstance(stored, str) else as_apparatus(stored)
+
+
+def _write_apparatus(given: ApparatusLike) -> object:
+    """A name stays a name, and any other apparatus is kept by its fields."""
+    apparatus = as_apparatus(given)
+    return given if isinstance(given, str) else apparatus and apparatus.to_dict()
+
+
 _INPUTS = record(
     Inputs,
     {"files": ()},
@@ -170,7 +190,7 @@ _INPUTS = record(
     basis_error_deg=MAYBE_NUMBER,
     drift_percent=MAYBE_NUMBER,
     readout_percent=MAYBE_NUMBER,
-    apparatus=MAYBE_TEXT,
+    apparatus=optional(Schema(_read_apparatus, _write_apparatus)),
     seed=WHOLE,
     rules_out=TEXT,
     dims=MAYBE_TEXT,

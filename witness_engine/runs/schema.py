@@ -4,10 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
+
+from witness_engine.errors import quoted
+
 
 @dataclass(frozen=True)
 class Schema:
-    """`read` raises KeyError, TypeError or ValueError on JSON of another shape."""
+    """`read` raises KeyError, TypeError or ValueError on JSON of another shape.
+
+    `write` raises TypeError on a value that could not be read back.
+    """
 
     read: Callable[[Any], Any]
     write: Callable[[Any], Any] = lambda value: value
@@ -15,12 +22,15 @@ class Schema:
 
 def _checked(value: Any, *types: type) -> Any:
     if type(value) not in types:
-        raise TypeError(f"{value!r} is of the wrong type")
+        raise TypeError(f"{quoted(value)} is not of the type {types[0].__name__}")
     return value
 
 
 def plain(*types: type) -> Schema:
-    return Schema(lambda value: _checked(value, *types))
+    return Schema(
+        lambda value: _checked(value, *types),
+        lambda value: _checked(value.item() if isinstance(value, np.generic) else value, *types),
+    )
 
 
 def one_of(*choices: str) -> Schema:
