@@ -7,10 +7,11 @@ from pathlib import Path
 from witness_engine import load_witness, save_witness
 from witness_engine.analysis import can_fit
 from witness_engine.cli.common import Outcome, add_fault_arguments, add_json_flag, progress_bar
+from witness_engine.cli.paths import check_outputs, check_witness_output, may_be_witness
 from witness_engine.cli.read import add_reading_flags, flags_for, reading_options
-from witness_engine.counts import MAX_FILE_BYTES, Choices, gather_paths
+from witness_engine.counts import Choices, gather_paths
 from witness_engine.errors import InputError, quoted
-from witness_engine.io import check_writable, write_atomically
+from witness_engine.io import write_atomically
 from witness_engine.runs import (
     Inputs,
     Result,
@@ -60,8 +61,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    for path in filter(None, (args.report, args.csv, args.out, args.state_out)):
-        check_writable(path)
+    check_outputs(args.report, args.csv, args.state_out, sparing=args.paths)
+    check_witness_output(args.out, args.paths)
     result, title = _reopened(args) if args.run else (_analysed(args), "")
     data = result_dict(result)
     lines = [str(result.analysis), *(f"  {name}: {text}" for name, text in window_rows(result))]
@@ -118,7 +119,7 @@ def _analysed(args: argparse.Namespace) -> Result:
         if not args.fit:
             print("note: no witness was given, so one is fitted to the counts.", file=sys.stderr)
         first, *others = args.paths
-        lender = load_witness(first) if others and _may_be_witness(Path(first)) else None
+        lender = load_witness(first) if others and may_be_witness(Path(first)) else None
         inputs = _inputs(args, others if lender else args.paths)
         with progress_bar() as monitor:
             return fit_run(inputs, monitor, lender)
@@ -142,18 +143,7 @@ def _are_all_data(names: list[str]) -> bool:
     paths = list(map(Path, names))
     if len(paths) > 1 and paths[0].suffix.lower() == ".json":
         return False
-    return bool(paths) and not any(map(_may_be_witness, {paths[0], paths[-1]}))
-
-
-def _may_be_witness(path: Path) -> bool:
-    try:
-        if path.is_dir():
-            return False
-        with path.open("rb") as file:
-            start = file.read(MAX_FILE_BYTES).replace(b"\0", b"")
-    except (OSError, ValueError):
-        return True
-    return not start.strip() or b'"rules_out"' in start
+    return bool(paths) and not any(map(may_be_witness, {paths[0], paths[-1]}))
 
 
 def _reopened(args: argparse.Namespace) -> tuple[Result, str]:

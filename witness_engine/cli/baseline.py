@@ -4,8 +4,8 @@ import argparse
 
 from witness_engine import save_witness
 from witness_engine.cli.common import Outcome, add_json_flag, add_target_arguments, read_target
+from witness_engine.cli.paths import check_witness_output
 from witness_engine.errors import InputError
-from witness_engine.io import check_writable
 from witness_engine.training import BASELINES
 
 
@@ -27,8 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     target = read_target(args)
-    if args.out is not None:
-        check_writable(args.out)
+    check_witness_output(args.out, [args.target])
     if args.settings is not None and args.kind != "unbiased":
         raise InputError(f"The {args.kind} witness takes the settings that it needs, so omit -m.")
     count = {} if args.settings is None else {"settings": args.settings}

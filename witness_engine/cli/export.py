@@ -6,9 +6,10 @@ from pathlib import Path
 
 from witness_engine import load_witness
 from witness_engine.cli.common import Outcome, add_json_flag
+from witness_engine.cli.paths import check_outputs
 from witness_engine.errors import InputError, quoted
 from witness_engine.exports import FORMATS, export_witness
-from witness_engine.io import check_writable, write_atomically
+from witness_engine.io import write_atomically
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,10 +30,7 @@ def run(args: argparse.Namespace) -> Outcome:
     witness = load_witness(args.file)
     if args.out is None and name == "numpy":
         raise InputError("The numpy format is binary, so it needs --out.")
-    if args.out is not None:
-        check_writable(args.out)
-        if name != "json" and Path(args.out).exists() and Path(args.out).samefile(args.file):
-            raise InputError("--out is the witness file itself, whose proof would be lost.")
+    check_outputs(args.out, sparing=[] if name == "json" else [args.file])
     content = export_witness(witness, name)
     if witness.status != "proved":
         print(f"warning: the witness is {witness.status}, not proved.", file=sys.stderr)

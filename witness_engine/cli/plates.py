@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 from witness_engine import load_witness
 from witness_engine.cli.common import Outcome, add_json_flag
+from witness_engine.cli.paths import check_outputs
 from witness_engine.io import write_atomically
 from witness_engine.photonics import FIRST_PLATES, PORTS, Analyser, plate_sheet, sheet_csv
 
@@ -49,6 +50,7 @@ def run(args: argparse.Namespace) -> Outcome:
         hwp_zero_deg=args.hwp_zero_deg,
     )
     witness = load_witness(args.file)
+    check_outputs(args.sheet, sparing=[args.file])
     rows = plate_sheet(witness, analyser)
     if args.sheet:
         from witness_engine.photonics import printable_sheet

@@ -7,6 +7,7 @@ from typing import Any
 
 from witness_engine import Counts
 from witness_engine.cli.common import Outcome, add_json_flag
+from witness_engine.cli.paths import check_outputs
 from witness_engine.counts import (
     ANGLES,
     BIT_ORDERS,
@@ -100,6 +101,7 @@ def flags_for(notes: Sequence[str]) -> list[str]:
 
 
 def run(args: argparse.Namespace) -> Outcome:
+    check_outputs(args.save_layout, sparing=args.data)
     options, files = reading_options(args), gather_paths(args.data)
     if len(files) == 1 and is_ibm_result(files[0].content):
         return _ibm_result(files[0], args.register)

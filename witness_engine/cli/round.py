@@ -4,8 +4,8 @@ import argparse
 
 from witness_engine import load_witness, round_angles
 from witness_engine.cli.common import Outcome, add_json_flag, progress_bar
+from witness_engine.cli.paths import check_outputs
 from witness_engine.cli.train import figures, keep
-from witness_engine.io import check_writable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,8 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     witness = load_witness(args.file)
-    if args.out:
-        check_writable(args.out)
+    check_outputs(args.out)
     with progress_bar() as monitor:
         rounded = round_angles(witness, args.step_deg, plates=args.plates, monitor=monitor)
     kept = keep(rounded, args.out)

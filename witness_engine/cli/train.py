@@ -17,8 +17,9 @@ from witness_engine.cli.common import (
     read_target,
     search_options,
 )
+from witness_engine.cli.paths import check_outputs, check_witness_output
 from witness_engine.errors import InputError
-from witness_engine.io import check_writable, write_atomically
+from witness_engine.io import write_atomically
 from witness_engine.store import StoreError, StoreWarning, ensure_stored, rescue
 
 
@@ -40,8 +41,8 @@ def run(args: argparse.Namespace) -> Outcome:
     target = read_target(args)
     if args.parameters_out and args.method == "certified":
         raise InputError("--parameters-out needs --method adversarial or eigenstates.")
-    for path in filter(None, (args.out, args.parameters_out)):
-        check_writable(path)
+    check_witness_output(args.out, [args.target])
+    check_outputs(args.parameters_out, sparing=[args.target])
     with progress_bar() as monitor, warnings.catch_warnings(action="ignore", category=StoreWarning):
         witness = train(
             target, args.settings, bases=args.bases, monitor=monitor, **search_options(args)

@@ -1,12 +1,10 @@
 """`witness verify`: find out whether a file holds a valid witness."""
 
 import argparse
-from pathlib import Path
 
 from witness_engine import load_witness, save_witness, verify
 from witness_engine.cli.common import Outcome, add_json_flag, progress_bar
-from witness_engine.errors import InputError
-from witness_engine.io import check_writable
+from witness_engine.cli.paths import check_outputs
 from witness_engine.verification import DEFAULT_SAMPLES, quick_samples
 
 
@@ -27,10 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     witness = load_witness(args.file)
-    if args.out is not None:
-        check_writable(args.out)
-        if Path(args.out).exists() and Path(args.out).samefile(args.file):
-            raise InputError("--out is the file that is being verified. Give another name.")
+    check_outputs(args.out, sparing=[args.file])
     samples = quick_samples(witness) if args.samples is None else args.samples
     with progress_bar() as monitor:
         found = verify(witness, samples=samples, dmso=args.dmso, seed=args.seed, monitor=monitor)
