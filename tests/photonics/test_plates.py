@@ -34,7 +34,7 @@ def witness_with_random_bases(rng, dims):
 @pytest.mark.parametrize(("first", "port", "sign"), list(product(("qwp", "hwp"), "HV", (1, -1))))
 def test_the_angles_select_any_projector(rng, first, port, sign):
     analyser = Analyser(
-        first=first, port=port, reversed=[sign < 0], qwp_zero_deg=[17.3], hwp_zero_deg=[-101]
+        first=first, port=port, reversed=[sign < 0], qwp_zero_deg=17.3, hwp_zero_deg=[-101]
     )
     standard = [ket for basis in PAULI_BASES.values() for ket in basis.T]
     for ket in [*standard, *random_kets(rng, 200, 2)]:

@@ -118,6 +118,7 @@ def test_a_sweep_builds_on_fewer_settings_when_a_search_falls_short(monkeypatch)
         ({"settings": 3, "bases": "XX,ZZ"}, "lists 2"),
         ({"bases": [[np.ones((2, 2))] * 2] * 2}, "not unitary"),
         ({"bases": [[np.eye(3)] * 2] * 2}, "square matrix"),
+        ({"bases": [["X", "X"], ["Z", "Z"]]}, "square matrix"),
         ({"bases": "XX,ZZ", "method": "adversarial"}, "cannot be fixed"),
     ],
 )

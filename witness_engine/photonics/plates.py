@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields
 from itertools import product
 
+import numpy as np
+
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.safe_text import csv_text
 from witness_engine.linalg import Array, outcome_labels
@@ -34,6 +36,8 @@ class Analyser:
     hwp_zero_deg: Sequence[float] = (0.0,)
 
     def __post_init__(self) -> None:
+        for name in ("reversed", "qwp_zero_deg", "hwp_zero_deg"):
+            object.__setattr__(self, name, tuple(np.ravel(getattr(self, name)).tolist()))
         if self.first not in FIRST_PLATES:
             raise InputError(f"The first plate is qwp or hwp, not {quoted(self.first)}.")
         if self.port not in PORTS:

@@ -241,7 +241,10 @@ def _named_basis(name: str, size: int) -> Array:
 
 
 def _matrices(row: Sequence[Array], dims: Dims) -> tuple[Array, ...]:
-    matrices = [np.asarray(basis, complex) for basis in row]
+    try:
+        matrices = [np.asarray(basis, complex) for basis in row]
+    except ValueError:  # letters, or rows of unequal length
+        matrices = []
     if [basis.shape for basis in matrices] != [(size, size) for size in dims]:
         raise InputError(f"Each setting in bases needs one square matrix a party, of dims {dims}.")
     errors = [np.abs(dagger(basis) @ basis - np.eye(len(basis))).max() for basis in matrices]

@@ -91,7 +91,7 @@ class Workers:
             ) from None
         try:
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError):
+        except (OSError, TypeError, ValueError):
             raise InputError(f"No Dask scheduler answers at {quoted(address)}.") from None
         return self._cleanup.enter_context(client).get_executor(pure=False)
 
