@@ -26,7 +26,7 @@ COMMANDS = {
     "analyze": "turn counts or histograms into a verdict",
     "ibm": "run a witness on a simulated or real IBM device",
     "export": "write a witness as JSON, LaTeX, a matrix or Pauli terms",
-    "store": "list, rename, delete, restore and import stored witnesses",
+    "store": "list, rename, annotate, delete, undelete, import and export what is stored",
     "backup": "write the whole store to one file",
     "restore": "bring back the contents of a backup",
     "app": "open the dashboard",

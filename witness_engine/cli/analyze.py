@@ -69,8 +69,8 @@ def run(args: argparse.Namespace) -> Outcome:
     if reading := result.analysis.suggested_reading:
         data["suggested_flag"] = f"--{reading}"
         lines.append(f"  If that is so, run this again with --{reading}.")
-    lines += _about_the_state(result, args.state_out)
     lines += [f"  {line}" for line in flags_for(result.experiment.counts.notes)]
+    lines += _about_the_state(result, args.state_out)
     status = 0
     # The run is saved first, and no failure to write may hide the verdict or stop the rest.
     for flag in ("save", "out", "state_out", "csv", "report"):

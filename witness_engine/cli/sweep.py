@@ -1,4 +1,4 @@
-"""`witness sweep`."""
+"""`witness sweep`: train with 2, 3, … settings, to see what each one buys."""
 
 import argparse
 import warnings

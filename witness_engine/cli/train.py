@@ -1,4 +1,4 @@
-"""`witness train`."""
+"""`witness train`: find the proved witness that survives the most noise."""
 
 import argparse
 import json

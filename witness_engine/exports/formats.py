@@ -87,7 +87,7 @@ def formats_for(witness: Witness) -> list[str]:
 
 
 def export_witness(witness: Witness, format: str) -> bytes:
-    """The content of a file in one of `FORMATS`.
+    """The content of a file in one of the formats of docs/witness-file.md.
 
     >>> export_witness(fidelity_witness("bell"), "pauli").decode().split()[0]
     'pauli,coefficient'

@@ -1,8 +1,8 @@
-"""From the files that an optics lab saves to counts, and from a witness to wave-plate angles."""
+"""Wave-plate angles, the sheet to print, and a simulated bench."""
 
 import lazy_loader
 
 from witness_engine.counts.dataset import read_counts
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-__all__ += ["read_counts"]
+__all__ += ["read_counts"]  # here in version 0.1

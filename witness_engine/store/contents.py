@@ -184,6 +184,7 @@ class Store:
             return self._put_file(content)
 
     def file(self, digest: str) -> bytes:
+        """The file for which `keep_file` returned this digest."""
         if not self._has(f"file/{digest}"):
             raise InputError("This store does not hold the file that the link names.")
         return self._file(digest)
@@ -193,6 +194,7 @@ class Store:
         self._change(item_id, deleted=time.time())
 
     def undelete(self, item_id: str) -> None:
+        """Take a witness or a run out of the bin."""
         self._change(item_id, deleted=None)
 
     def _change(self, item_id: str, **changes: Any) -> None:
