@@ -7,7 +7,7 @@ from tests.apptest import checked, click, finish_jobs, open_page, text_of
 from tests.dashboard.test_design_page import enter, with_ket
 from tests.examples import bell_witness
 from witness_engine import jobs, state, unbiased_witness
-from witness_engine.states.dicke import axis_basis
+from witness_engine.states.bloch import axis_basis
 from witness_engine.statistics import DEVICE
 from witness_engine.store import Store
 from witness_engine.witness.turning import turned

@@ -10,7 +10,7 @@ from witness_engine.exports.symmetric import pauli_classes
 from witness_engine.linalg import random_kets, random_unitary
 from witness_engine.photonics import plate_sheet
 from witness_engine.states import SymmetricState
-from witness_engine.states.dicke import axis_basis
+from witness_engine.states.bloch import axis_basis
 from witness_engine.training.baselines.ghz import ghz_stabiliser_witness
 from witness_engine.witness.forms.symmetric import expanded, symmetric_witness
 

@@ -19,7 +19,7 @@ from witness_engine import (
 from witness_engine.cli import main
 from witness_engine.linalg import dagger, kron, random_unitary
 from witness_engine.photonics import Analyser, plate_sheet
-from witness_engine.states.dicke import axis_angles, axis_basis
+from witness_engine.states.bloch import axis_angles, axis_basis
 from witness_engine.training.baselines import stabiliser_witness
 from witness_engine.training.tidy_axes import free_turns, tidy_axes
 from witness_engine.witness import describe_basis

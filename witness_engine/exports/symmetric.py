@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from witness_engine.io.safe_text import csv_text
-from witness_engine.states.dicke import axis_angles, bloch_vector
+from witness_engine.states.bloch import axis_angles, bloch_vector
 from witness_engine.witness.record import Witness
 
 # Relative to the numbers that were added. A tiny coefficient can stand for billions of words.

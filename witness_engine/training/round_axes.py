@@ -9,7 +9,7 @@ import numpy as np
 from witness_engine.errors import InputError, NoWitnessError, quoted
 from witness_engine.linalg import Array, dagger
 from witness_engine.progress import SILENT, Monitor
-from witness_engine.states.dicke import axis_angles, axis_basis, bloch_vector
+from witness_engine.states.bloch import axis_angles, axis_basis, bloch_vector
 from witness_engine.training.request import Request
 from witness_engine.training.routes import certified_search
 from witness_engine.training.workers import Workers

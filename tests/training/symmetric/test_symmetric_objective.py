@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from witness_engine.linalg import complex_normal
-from witness_engine.states.dicke import axis_basis
+from witness_engine.states.bloch import axis_basis
 from witness_engine.statistics import DEVICE
 from witness_engine.statistics.goal import Goal
 from witness_engine.statistics.ones import NumbersOfOnes

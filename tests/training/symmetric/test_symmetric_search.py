@@ -7,7 +7,8 @@ from witness_engine import InputError, NoWitnessError, State, state, sweep, trai
 from witness_engine.linalg import kron, random_unitary
 from witness_engine.progress import SILENT, Monitor
 from witness_engine.states import symmetric_state
-from witness_engine.states.dicke import axis_basis, embedding, powers, product_amplitudes
+from witness_engine.states.bloch import axis_basis
+from witness_engine.states.dicke import embedding, powers, product_amplitudes
 from witness_engine.training.request import Request
 from witness_engine.training.symmetric.frames import symmetric_view, upright
 from witness_engine.training.symmetric.lifting import lifted

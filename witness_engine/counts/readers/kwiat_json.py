@@ -14,6 +14,7 @@ from witness_engine.counts.readers.values import checked_counts
 from witness_engine.counts.tallies import Tally
 from witness_engine.errors import InputError, quoted
 from witness_engine.linalg import Array
+from witness_engine.states.bloch import bloch_vector
 from witness_engine.states.target import MAX_PARTIES
 
 MAX_RECORDS = 50_000
@@ -130,8 +131,7 @@ def _groups(tallies: Sequence[Tally]) -> list[str | None]:
 
 def _axis(ket: Array) -> Hashable:
     """The same for a ket and for the one orthogonal to it."""
-    coherence = 2 * ket[0].conjugate() * ket[1]
-    bloch = np.round([coherence.real, coherence.imag, abs(ket[0]) ** 2 - abs(ket[1]) ** 2], 3)
+    bloch = bloch_vector(ket[:, None]).round(3)
     return max(tuple(bloch.tolist()), tuple((-bloch).tolist()))
 
 

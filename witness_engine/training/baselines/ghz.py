@@ -7,7 +7,7 @@ import numpy as np
 
 from witness_engine.errors import NoWitnessError
 from witness_engine.linalg import Array
-from witness_engine.states.dicke import axis_basis
+from witness_engine.states.bloch import axis_basis
 from witness_engine.states.symmetric import SymmetricState
 from witness_engine.witness.forms.blocks import SplitFactor
 from witness_engine.witness.forms.symmetric import symmetric_witness

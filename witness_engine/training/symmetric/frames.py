@@ -7,7 +7,8 @@ import numpy as np
 
 from witness_engine.linalg import Array, dagger, kron, reduced_state
 from witness_engine.states import State, SymmetricState
-from witness_engine.states.dicke import axis_basis, embedding, powers
+from witness_engine.states.bloch import axis_basis
+from witness_engine.states.dicke import embedding, powers
 from witness_engine.training.symmetric.spins import raising
 
 # The proof rests on the witness's symmetry alone, so the target's need not be exact.

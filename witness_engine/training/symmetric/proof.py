@@ -12,7 +12,8 @@ import numpy as np
 
 from witness_engine.linalg import Array, dagger
 from witness_engine.states import SymmetricState
-from witness_engine.states.dicke import axis_angles, axis_basis, multiplicities, powers
+from witness_engine.states.bloch import axis_angles, axis_basis
+from witness_engine.states.dicke import multiplicities, powers
 from witness_engine.statistics.ones import NumbersOfOnes
 from witness_engine.statistics.shots import ShotModel
 from witness_engine.training.symmetric.axes import Axes

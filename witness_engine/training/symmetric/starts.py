@@ -7,7 +7,7 @@ from itertools import count, cycle, islice
 import numpy as np
 
 from witness_engine.linalg import Array, dagger
-from witness_engine.states.dicke import axis_angles, axis_basis
+from witness_engine.states.bloch import axis_angles, axis_basis
 from witness_engine.statistics.goal import Goal
 from witness_engine.training.symmetric.axes import Axes
 from witness_engine.training.symmetric.frames import Upright, spin_axes
