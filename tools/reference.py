@@ -115,7 +115,8 @@ def _typed(name: ast.expr, kind: ast.expr | None, default: ast.expr | None, owne
     if default is None:
         return text
     value = _code(default)
-    constant = vars(inspect.getmodule(owner)).get(value)
+    # A field's default is an attribute of its class, and an argument's may name a constant.
+    constant = vars(owner).get(_code(name), vars(inspect.getmodule(owner)).get(value))
     if isinstance(constant, int | float | str):
         value = repr(constant).replace("'", '"')
     elif "lambda" in value or value.startswith("field("):
