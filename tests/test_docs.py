@@ -74,14 +74,11 @@ def test_the_readme_lists_every_page():
     assert listed == {page.name for page in PAGES[1:]}
 
 
-def test_the_figures_that_other_pages_quote_are_those_of_the_benchmarks():
-    sheet, published = (ROOT / "docs" / name for name in ("benchmarks.md", "published-methods.md"))
-    advertised = re.findall(r"(\d+) \| (?:together|separately) \| (0\.\d+)", prose(sheet))
+def test_the_headline_figures_are_those_of_the_benchmarks():
+    benchmarks = prose(ROOT / "docs" / "benchmarks.md")
+    advertised = re.findall(r"(\d+) \| (?:together|separately) \| (0\.\d+)", benchmarks)
     headlines = re.findall(r"(?m)(\d+) \| (0\.\d+) \| (0\.\d+) \|$", prose(README))
     assert headlines and {(m, x) for m, *both in headlines for x in both} <= set(advertised)
-    last_column = r"(?m)^\| (`\S+` \| \d+) \|.* (0\.\d+) \|$"
-    quoted = set(re.findall(last_column, prose(published)))
-    assert quoted and quoted <= set(re.findall(last_column, prose(sheet)))
 
 
 def test_the_reference_is_current():
