@@ -38,7 +38,7 @@ def _train_for(at: StateAtDelay, measured: State) -> None:
     """Unlike the Design page, this keeps the circuit that prepares the state."""
     from witness_engine.ibm import Prediction
 
-    prediction = Prediction(state=measured, origin=at.origin)
+    prediction = Prediction(state=measured, origin=at.origin, readout_percent=at.readout_percent)
     put_in_address("job", jobs.submit_training(at.sweep.witnesses["trained"], prediction))
     put_in_address("run", None)
     st.rerun()

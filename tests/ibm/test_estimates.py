@@ -7,6 +7,7 @@ import pytest
 
 from tests.apptest import click, finish_jobs, open_page, text_of
 from tests.examples import bell_witness
+from tests.ibm.witnesses import noiseless_line, random_observable
 from tests.runs.test_the_state import RESEMBLES, TURNED, table
 from witness_engine import (
     Counts,
@@ -19,7 +20,7 @@ from witness_engine import (
     state,
 )
 from witness_engine.counts.tallies import SeenOutcomes
-from witness_engine.ibm import StateAtDelay, load_sweep, sweep_report
+from witness_engine.ibm import StateAtDelay, SweepOptions, load_sweep, simulate_sweep, sweep_report
 from witness_engine.ibm.origin import origin_of
 from witness_engine.runs import fit_run
 from witness_engine.training.baselines.ghz import ghz_stabiliser_witness
@@ -60,6 +61,15 @@ def test_the_page_designs_a_witness_that_these_counts_cannot_test(imported):
     witness = Store().get(jobs.recent_jobs()[0].result["witness"])
     assert origin_of(witness).target.name == "bell"
     assert "these very counts" in analyze(witness, read_counts("counts.csv")).reason
+
+
+def test_the_next_experiment_repeats_the_runs_layout_and_readout_error(rng):
+    options = SweepOptions(delays_us=[0], qubits=[2, 3, 1], fidelity=False)
+    device = noiseless_line(readout=(0.03, 0.07))
+    sweep = simulate_sweep(random_observable(rng, 3), options, device=device)
+    at = StateAtDelay(sweep, 0.0)
+    assert at.origin.qubits == options.qubits != sweep.qubits  # routing has moved the parties
+    assert at.readout_percent == pytest.approx(5)
 
 
 def test_the_page_offers_the_fit_after_a_miss(imported):

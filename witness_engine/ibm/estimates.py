@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from witness_engine.analysis import Reconstruction, can_fit, reconstruct
 from witness_engine.counts.lab_files import LabFile, ReadOptions
 from witness_engine.counts.tallies import Counts
@@ -14,6 +16,7 @@ from witness_engine.ibm.origin import Origin, origin_of
 from witness_engine.ibm.rows import Row, labelled, outcome_heading
 from witness_engine.io.safe_text import csv_text
 from witness_engine.runs.from_files import Inputs
+from witness_engine.statistics.apparatus import MAX_READOUT_PERCENT
 
 
 def featured_delay(sweep: DelaySweep) -> float | None:
@@ -56,8 +59,13 @@ class StateAtDelay:
             known,
             circuit=(sweep.options and sweep.options.circuit) or known.circuit,
             device=sweep.device if sweep.qubits else "",
-            qubits=sweep.qubits or None,
+            qubits=sweep.first_qubits or sweep.qubits or None,
         )
+
+    @property
+    def readout_percent(self) -> float:
+        """The mean of the readout errors that its verdict allowed for."""
+        return min(100 * float(np.mean(self._counts.readout_errors or 0)), MAX_READOUT_PERCENT)
 
     def table(self) -> str:
         """The counts as a plain table."""
