@@ -17,7 +17,7 @@ def show_state_at_a_delay(sweep: DelaySweep) -> None:
         return
     if len(delays) > 1:
         delay = st.selectbox(
-            "Show the state after", delays, delays.index(delay), "{:.4g} µs".format, width=240
+            "Show the state after", delays, delays.index(delay), "{:.3f} µs".format, width=240
         )
     at = _state_at(sweep.id, delay, sweep)
     if at.second_look:

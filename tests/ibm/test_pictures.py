@@ -49,6 +49,12 @@ def test_the_headline_stops_at_the_first_delay_that_fails(sweep, trained, fideli
     assert summary.headline(with_verdicts(sweep, trained, fidelity)) == headline
 
 
+def test_a_long_delay_is_written_out(sweep):
+    last = replace(with_verdicts(sweep, "++++", "++++").points[0], delay_us=9999.9982)
+    rows = summary.comparison_rows(replace(sweep, points=(sweep.points[0], last)))
+    assert (rows[0]["Crosses zero"], rows[0]["Last entangled"]) == ("not by 10000 µs", "10000 µs")
+
+
 def test_the_report_has_the_headline_the_map_and_the_circuit(sweep):
     html = sweep_report(sweep).html()
     assert summary.headline(sweep).startswith("Simulated: ") and summary.headline(sweep) in html

@@ -13,6 +13,7 @@ from witness_engine.ibm import (
     SizeSweep,
     StateAtDelay,
     Sweep,
+    delay_text,
     featured_delay,
     summary,
     sweep_report,
@@ -88,7 +89,8 @@ def _about_the_jobs(sweep: Sweep) -> list[str]:
 
 
 def _about_the_state(at: StateAtDelay) -> list[str]:
-    lines = [f"\nAt {at.delay_us:.4g} µs: {at.reconstruction}"] if at.reconstruction.rows() else []
+    found = at.reconstruction
+    lines = [f"\nAt {delay_text(at.delay_us)}: {found}"] if found.rows() else []
     if at.second_look:
         lines.append(at.second_look)
     if at.second_look and at.can_fit:

@@ -1,7 +1,7 @@
 from .account import Account as Account, Instance as Instance
 from .chart import delay_sweep_chart as delay_sweep_chart
 from .circuit_plan import plan_circuits as plan_circuits
-from .delay_sweep import DelaySweep as DelaySweep, Point as Point
+from .delay_sweep import DelaySweep as DelaySweep, Point as Point, delay_text as delay_text
 from .device_training import (
     Prediction as Prediction,
     predict_state as predict_state,

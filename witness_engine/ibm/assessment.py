@@ -13,7 +13,7 @@ from witness_engine.counts.tallies import (
     SeenOutcomes,
     bases_of as bases_of,  # here in version 0.1
 )
-from witness_engine.ibm.delay_sweep import DelaySweep, Point
+from witness_engine.ibm.delay_sweep import DelaySweep, Point, delay_text
 from witness_engine.ibm.device_run import DeviceRun, Role, Slot
 from witness_engine.ibm.rows import Row, seen_bits
 from witness_engine.ibm.saved import AnySweep
@@ -66,7 +66,7 @@ def _assess_delays(sweep: DelaySweep, monitor: Monitor) -> DelaySweep:
         rows[slot.delay_us, slot.role].append((slot, row))
     points, notes = list(sweep.points), list(sweep.notes)
     for number, delay in enumerate(due):
-        monitor.report(Progress(number / len(due), f"Analysing the delay of {delay:.3g} µs"))
+        monitor.report(Progress(number / len(due), f"Analysing the delay of {delay_text(delay)}"))
         readings = {}
         for role, witness in sweep.witnesses.items():
             if not rows[delay, role]:

@@ -25,6 +25,11 @@ ROLES: dict[Role, str] = {
 }
 
 
+def delay_text(delay_us: float) -> str:
+    """For a sentence, without the digits that the device's time grid adds."""
+    return f"{delay_us:.0f} µs" if delay_us >= 100 else f"{delay_us:.3g} µs"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Point:
     """`delay_us` is the delay that was played. `readings` are by role."""

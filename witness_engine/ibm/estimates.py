@@ -10,7 +10,7 @@ from witness_engine.counts.lab_files import LabFile, ReadOptions
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError
 from witness_engine.ibm.assessment import counts_of
-from witness_engine.ibm.delay_sweep import DelaySweep
+from witness_engine.ibm.delay_sweep import DelaySweep, delay_text
 from witness_engine.ibm.device_run import Slot
 from witness_engine.ibm.origin import Origin, origin_of
 from witness_engine.ibm.rows import Row, labelled, outcome_heading
@@ -78,7 +78,7 @@ class StateAtDelay:
         """Every qubit is allowed the readout error of the worst."""
         counts = self._counts
         return Inputs(
-            files=(LabFile(f"counts at {self.delay_us:.4g} µs.csv", self.table().encode()),),
+            files=(LabFile(f"counts at {delay_text(self.delay_us)}.csv", self.table().encode()),),
             options=ReadOptions(raw_counts=counts.vouched),
             apparatus="device",
             readout_percent=100 * max(map(max, counts.readout_errors or [(0, 0)])),

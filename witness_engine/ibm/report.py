@@ -1,7 +1,7 @@
 """What a sweep puts in the report."""
 
 from witness_engine.ibm import pictures, summary
-from witness_engine.ibm.delay_sweep import ROLES
+from witness_engine.ibm.delay_sweep import ROLES, delay_text
 from witness_engine.ibm.estimates import StateAtDelay, featured_delay
 from witness_engine.ibm.saved import Sweep, uploaded_files
 from witness_engine.ibm.size_sweep import SizeSweep
@@ -20,7 +20,7 @@ def sweep_report(sweep: Sweep, title: str = "") -> Report:
         verdicts, curve = {}, dict(sweep.curve("trained"))
         witnesses = {ROLES[role]: witness for role, witness in sweep.witnesses.items()}
         if (delay := featured_delay(sweep)) is not None:
-            state, when = StateAtDelay(sweep, delay), f" at {delay:.4g} µs" * (len(curve) > 1)
+            state, when = StateAtDelay(sweep, delay), f" at {delay_text(delay)}" * (len(curve) > 1)
             verdicts[f"Verdict{when}"] = curve[delay]
             estimates[f"The state{when}"] = state.reconstruction
             remarks += filter(None, [state.second_look])

@@ -8,7 +8,7 @@ import numpy as np
 from witness_engine.errors import InputError, quoted
 from witness_engine.ibm.assessment import assess
 from witness_engine.ibm.circuit_plan import plan_circuits
-from witness_engine.ibm.delay_sweep import DelaySweep
+from witness_engine.ibm.delay_sweep import DelaySweep, delay_text
 from witness_engine.ibm.device_run import Batch, Slot
 from witness_engine.ibm.devices import Device, fake_device
 from witness_engine.ibm.options import SizeOptions, SweepOptions, check_simulable, check_witness
@@ -100,7 +100,9 @@ def _simulated(
         if monitor.cancelled():
             break
         first = chunk[0]
-        point = f"{first.size} qubits" if first.size else f"the delay of {first.delay_us:.3g} µs"
+        point = (
+            f"{first.size} qubits" if first.size else f"the delay of {delay_text(first.delay_us)}"
+        )
         monitor.report(Progress(number / len(chunks), f"Simulating {point}"))
         circuits = list(map(plan.circuit, chunk))
         for circuit in circuits:

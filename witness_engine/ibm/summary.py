@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from witness_engine.ibm import size_summary
-from witness_engine.ibm.delay_sweep import ROLES, DelaySweep, Role
+from witness_engine.ibm.delay_sweep import ROLES, DelaySweep, delay_text
+from witness_engine.ibm.device_run import Role
 from witness_engine.ibm.rows import labelled, outcome_heading
 from witness_engine.ibm.saved import Sweep
 from witness_engine.ibm.size_sweep import SizeSweep
@@ -22,10 +23,10 @@ def headline(sweep: Sweep) -> str:
         return ""
     costs, until = sweep.costs(), sweep.entangled_until_us("trained")
     if until is None:
-        line = f"no entanglement is shown at {_rounded(curve[0][0])} µs"
+        line = f"no entanglement is shown at {delay_text(curve[0][0])}"
     else:
         reach = "at" if until == curve[0][0] else "to at least" if until == curve[-1][0] else "to"
-        line = f"entangled {reach} {_rounded(until)} µs"
+        line = f"entangled {reach} {delay_text(until)}"
     line += f" with {costs['trained'].settings} settings"
     if "fidelity" in costs:
         other, settings = sweep.entangled_until_us("fidelity"), costs["fidelity"].settings
@@ -36,7 +37,7 @@ def headline(sweep: Sweep) -> str:
         else:
             least = "at least " * (other == curve[-1][0] and len(curve) > 1)
             lead = "but it is to" if until is None else "against"
-            line += f", {lead} {least}{_rounded(other)} µs with {settings}"
+            line += f", {lead} {least}{delay_text(other)} with {settings}"
     line += ", so far" * sweep.waiting
     return f"Simulated: {line}" if sweep.simulated else line[0].upper() + line[1:]
 
@@ -81,7 +82,7 @@ def problems(sweep: Sweep) -> list[str]:
     if isinstance(sweep, SizeSweep):
         missing, named = list(map(str, sweep.missing_sizes)), "{} qubits"
     else:
-        missing, named = [f"{delay:.4g}" for delay in sweep.missing_delays], "the delays {} µs"
+        missing, named = list(map(delay_text, sweep.missing_delays)), "{}"
     if missing and not sweep.waiting:
         kept = " The counts that came in are kept." if next(sweep.received(), None) else ""
         found.append(f"There is no result for {named.format(', '.join(missing))}.{kept}")
@@ -201,19 +202,14 @@ def _crossing(sweep: DelaySweep, role: Role) -> str:
         return "–"
     if (crossing := sweep.crossing_us(role)) is not None:
         return f"{crossing:.1f} µs"
-    return f"not by {curve[-1][0]:.4g} µs" if curve[-1][1].value < 0 else "never negative"
+    return f"not by {delay_text(curve[-1][0])}" if curve[-1][1].value < 0 else "never negative"
 
 
 def _last_entangled(sweep: DelaySweep, role: Role) -> str:
     if role == "tomography":
         return "no verdict"
     delays = [delay for delay, reading in sweep.curve(role) if reading.verdict == "entangled"]
-    return f"{delays[-1]:.3g} µs" if delays else "never"
-
-
-def _rounded(delay_us: float) -> str:
-    """Without the digits that the device's time grid adds."""
-    return f"{delay_us:,.0f}" if delay_us >= 100 else f"{delay_us:.3g}"
+    return delay_text(delays[-1]) if delays else "never"
 
 
 def _figure(value: float | None, form: str) -> str:
