@@ -1,17 +1,19 @@
-"""`witness ibm`: sweeps on simulated and real devices, and results from elsewhere."""
+"""`witness ibm`: sweeps on simulated and real devices, and results from elsewhere.
+
+The names that load Qiskit are reached as `ibm.name`, so that only their commands wait for it.
+"""
 
 import argparse
 import getpass
 import sys
 from dataclasses import asdict, fields
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from witness_engine import Witness, load_witness, save_witness
+from witness_engine import Witness, ibm, load_witness, save_witness
 from witness_engine.cli.common import Outcome, progress_bar
 from witness_engine.cli.ibm_flags import configure
 from witness_engine.cli.ibm_output import WRITTEN, run_outcome
-from witness_engine.counts import MAX_RESULT_BYTES
+from witness_engine.counts import MAX_RESULT_BYTES, read_circuits
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.ibm import (
     SizeOptions,
@@ -24,12 +26,10 @@ from witness_engine.ibm import (
     parse_sizes,
     save_sweep,
     summary,
+    uploads,
 )
 from witness_engine.io import check_writable, decode_text, read_limited, write_atomically
 from witness_engine.store import StoreError
-
-if TYPE_CHECKING:
-    from witness_engine.ibm import Account, Device, Proposal
 
 __all__ = ["configure", "run"]
 
@@ -43,15 +43,11 @@ def run(args: argparse.Namespace) -> Outcome:
 def _run(args: argparse.Namespace) -> Outcome:
     witness, options = _witness_and_options(args)
     if options.simulated:
-        from witness_engine.ibm import simulate_sweep
-
         with progress_bar() as monitor:
-            sweep = simulate_sweep(witness, options, monitor=monitor)
+            sweep = ibm.simulate_sweep(witness, options, monitor=monitor)
         return run_outcome(_kept(sweep), args)
-    from witness_engine.ibm import hardware
-
     account = _account(args)
-    proposal = hardware.propose(account, witness, options, instance=args.instance)
+    proposal = ibm.hardware.propose(account, witness, options, instance=args.instance)
     return _submitted(account, proposal, args)
 
 
@@ -65,50 +61,42 @@ def _ghz(args: argparse.Namespace) -> Outcome:
         qubits=parse_indices(args.qubits, "qubits"),
     )
     if options.simulated:
-        from witness_engine.ibm import simulate_sizes
-
         with progress_bar() as monitor:
-            sweep = simulate_sizes(options, monitor=monitor)
+            sweep = ibm.simulate_sizes(options, monitor=monitor)
         return run_outcome(_kept(sweep), args)
-    from witness_engine.ibm import hardware
-
     account = _account(args)
-    proposal = hardware.propose_sizes(account, options, instance=args.instance)
+    proposal = ibm.hardware.propose_sizes(account, options, instance=args.instance)
     return _submitted(account, proposal, args)
 
 
 def _resume(args: argparse.Namespace) -> Outcome:
-    from witness_engine.ibm import hardware
-
     load_sweep(args.run_id)  # a mistyped id is refused before any login
     account = _account(args)
-    return _submitted(account, hardware.propose_resuming(account, args.run_id), args)
+    return _submitted(account, ibm.hardware.propose_resuming(account, args.run_id), args)
 
 
-def _submitted(account: "Account", proposal: "Proposal", args: argparse.Namespace) -> Outcome:
-    from witness_engine.ibm import hardware
-
+def _submitted(
+    account: "ibm.Account", proposal: "ibm.Proposal", args: argparse.Namespace
+) -> Outcome:
     lines = [f"{label:<22} {text}" for label, text in proposal.summary().items()]
     print(*lines, *proposal.warnings, sep="\n", file=sys.stderr)
     if not args.yes and not _confirmed():
         raise InputError("Nothing was submitted. To submit without the question, add --yes.")
     with progress_bar() as monitor:
-        sweep = hardware.submit(account, proposal, monitor=monitor)
+        sweep = ibm.hardware.submit(account, proposal, monitor=monitor)
     if args.wait and not monitor.cancelled():
-        sweep = hardware.wait(account, sweep.id, _tell)
+        sweep = ibm.hardware.wait(account, sweep.id, _tell)
     return run_outcome(sweep, args)
 
 
 def _status(args: argparse.Namespace) -> Outcome:
-    from witness_engine.ibm import hardware
-
     sweep = load_sweep(args.run_id)
     if sweep.source != "hardware":
         return run_outcome(sweep, args)
     account = _account(args)
     if args.wait:
-        return run_outcome(hardware.wait(account, sweep.id, _tell), args)
-    return run_outcome(hardware.refresh(account, sweep.id), args)
+        return run_outcome(ibm.hardware.wait(account, sweep.id, _tell), args)
+    return run_outcome(ibm.hardware.refresh(account, sweep.id), args)
 
 
 def _fetch(args: argparse.Namespace) -> Outcome:
@@ -118,10 +106,8 @@ def _fetch(args: argparse.Namespace) -> Outcome:
 
 
 def _cancel(args: argparse.Namespace) -> Outcome:
-    from witness_engine.ibm import hardware
-
     load_sweep(args.run_id)  # a mistyped id is refused before any login
-    sweep = hardware.cancel(_account(args), args.run_id, only_duplicates=args.duplicates)
+    sweep = ibm.hardware.cancel(_account(args), args.run_id, only_duplicates=args.duplicates)
     return run_outcome(sweep, args, asked_for=True)
 
 
@@ -143,10 +129,8 @@ def _devices(args: argparse.Namespace) -> Outcome:
 
 
 def _circuits(args: argparse.Namespace) -> Outcome:
-    from witness_engine.ibm import plan_circuits
-
     witness, options = _witness_and_options(args)
-    experiment = plan_circuits(witness, _device(args), options)
+    experiment = ibm.plan_circuits(witness, _device(args), options)
     lines = [f"{title}:\n{drawing}" for title, drawing in experiment.drawings().items()]
     if args.out:
         write_atomically(args.out, experiment.openqasm_zip())
@@ -156,12 +140,10 @@ def _circuits(args: argparse.Namespace) -> Outcome:
 
 
 def _train(args: argparse.Namespace) -> Outcome:
-    from witness_engine.ibm import predict_state, train_for_device
-
     witness, options = _witness_and_options(args)
-    prediction = predict_state(witness, args.delay_us, options, device=_device(args))
+    prediction = ibm.predict_state(witness, args.delay_us, options, device=_device(args))
     with progress_bar() as monitor:
-        trained = train_for_device(witness, prediction, monitor=monitor)
+        trained = ibm.train_for_device(witness, prediction, monitor=monitor)
     save_witness(trained, args.out)
     data = {
         "status": trained.status,
@@ -174,9 +156,6 @@ def _train(args: argparse.Namespace) -> Outcome:
 
 
 def _import(args: argparse.Namespace) -> Outcome:
-    from witness_engine.counts import read_circuits
-    from witness_engine.ibm import uploads
-
     witness, name = load_witness(args.file), Path(args.result).name
     content = read_limited(args.result, MAX_RESULT_BYTES)
     flags = ("register", "counts_column", "decimal_mark", "missing_outcomes")
@@ -212,18 +191,16 @@ def _witness_and_options(args: argparse.Namespace) -> tuple[Witness, SweepOption
     return witness, options
 
 
-def _account(args: argparse.Namespace) -> "Account":
+def _account(args: argparse.Namespace) -> "ibm.Account":
     """A key is never a flag's value, which the shell's history and other users could read."""
-    from witness_engine.ibm import Account
+    if args.ask_key:
+        return ibm.Account(getpass.getpass("IBM Cloud API key: "))
+    return ibm.Account.saved()
 
-    return Account(getpass.getpass("IBM Cloud API key: ")) if args.ask_key else Account.saved()
 
-
-def _device(args: argparse.Namespace) -> "Device":
-    from witness_engine.ibm import fake_device
-
+def _device(args: argparse.Namespace) -> "ibm.Device":
     if SweepOptions(backend=args.backend).simulated:
-        return fake_device(args.backend)
+        return ibm.fake_device(args.backend)
     account = _account(args)
     return account.device(args.backend, account.find_backend(args.backend, args.instance)[1])
 

@@ -1,3 +1,4 @@
+from . import hardware as hardware
 from .account import Account as Account, Instance as Instance
 from .chart import delay_sweep_chart as delay_sweep_chart
 from .circuit_plan import plan_circuits as plan_circuits
