@@ -12,12 +12,7 @@ from qiskit import QuantumCircuit, qasm3
 
 from witness_engine.counts.tallies import bases_of
 from witness_engine.errors import InputError, NoWitnessError
-from witness_engine.ibm.batching import (
-    MAX_CIRCUITS as MAX_CIRCUITS,  # these two were here in version 0.1
-    MAX_EXECUTIONS as MAX_EXECUTIONS,
-    check_size,
-    shuffled_batches,
-)
+from witness_engine.ibm.batching import check_size, shuffled_batches
 from witness_engine.ibm.circuits import diagram_of, draw, measurement_circuit
 from witness_engine.ibm.delay_sweep import DelaySweep
 from witness_engine.ibm.device_run import Role, Slot
@@ -147,14 +142,11 @@ def replan_circuits(sweep: DelaySweep, device: Device) -> CircuitPlan:
             notes=sweep.notes,
         )
 
-    try:
-        plan = starting_on(sweep.first_qubits or asked.qubits or sweep.qubits)
-        if plan is None and not sweep.first_qubits:  # version 0.1 did not note them
-            plan = starting_on(None)
-    except InputError as error:
-        raise InputError(f"The run cannot be resumed on its qubits. {error}") from None
+    plan = starting_on(sweep.first_qubits or asked.qubits or sweep.qubits)
+    if plan is None and not sweep.first_qubits:  # version 0.1 did not note them
+        plan = starting_on(None)
     if plan is None:
-        raise InputError("The device has changed too much to resume the run. Start a new one.")
+        raise InputError("The device has changed too much. Start a new run.")
     return plan
 
 

@@ -5,14 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from witness_engine.analysis.result import Analysis
-from witness_engine.ibm.device_run import (  # all but DeviceRun were here in version 0.1
-    UNFINISHED as UNFINISHED,
-    Batch as Batch,
-    BatchState as BatchState,
-    DeviceRun,
-    Role as Role,
-    Slot as Slot,
-)
+from witness_engine.ibm.device_run import DeviceRun, Role
 from witness_engine.ibm.diagram import Diagram
 from witness_engine.ibm.options import SweepOptions
 from witness_engine.ibm.rows import shots_in

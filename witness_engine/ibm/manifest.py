@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.ibm.delay_sweep import ROLES, Role, Slot
+from witness_engine.ibm.delay_sweep import ROLES
+from witness_engine.ibm.device_run import Role, Slot
 from witness_engine.ibm.options import check_delay
 from witness_engine.io.safe_text import csv_text
 from witness_engine.io.tabular import read_table

@@ -9,17 +9,18 @@ from typing import Any
 
 from witness_engine.errors import InputError, WitnessError, quoted
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
+from witness_engine.statistics.apparatus import DEVICE
 from witness_engine.witness.record import Witness
 
 DEFAULT_DELAYS = "0:16:1"
-DEFAULT_READOUT_PERCENT = 2.0
+DEFAULT_READOUT_PERCENT = float(DEVICE.readout_percent)
 MAX_DELAYS = 200
 MAX_DELAY_US = 10_000
 MAX_SHOTS = 1_000_000
 MAX_ZZ_KHZ = 10_000
 MAX_TOMOGRAPHY_QUBITS = 4
 MAX_SIMULATED_QUBITS = 12
-LEAST_SIZE = 3
+_LEAST_SIZE = 3
 SIZE_WITNESSES = ("fidelity", "stabiliser")
 
 
@@ -85,7 +86,7 @@ class SizeOptions:
     def usual_sizes(self) -> range:
         """What is tried if no sizes are given, as far as the device has the qubits."""
         if self.simulated:
-            return range(LEAST_SIZE, MAX_SIMULATED_QUBITS + 1)
+            return range(_LEAST_SIZE, MAX_SIMULATED_QUBITS + 1)
         return range(4, MAX_SYMMETRIC_QUBITS + 1, 4)
 
 
@@ -98,6 +99,11 @@ def _settle(options: SweepOptions | SizeOptions, checked: dict[str, Any]) -> Non
     }
     for name, value in (checked | common).items():
         object.__setattr__(options, name, value)
+
+
+def check_model(options: SweepOptions | SizeOptions) -> None:
+    if not options.simulated:
+        raise InputError(f"{quoted(options.backend)} is not a simulated device, like fake_quebec.")
 
 
 def check_simulable(qubits: int) -> None:
@@ -163,7 +169,7 @@ def parse_sizes(text: str) -> tuple[int, ...] | None:
 
 
 def _check_size(size: object) -> int:
-    return int(_within(size, "A size in qubits", LEAST_SIZE, MAX_SYMMETRIC_QUBITS, Integral))
+    return int(_within(size, "A size in qubits", _LEAST_SIZE, MAX_SYMMETRIC_QUBITS, Integral))
 
 
 def parse_indices(text: str, what: str) -> tuple[int, ...] | None:

@@ -93,11 +93,14 @@ def propose_resuming(account: Account, run_id: str) -> Proposal:
     slots = {slot for batch in again for slot in batch.slots}
     kept = {slot for batch in sweep.batches for slot in batch.slots} - slots
     apart = {(s.delay_us, s.size) for s in slots} & {(s.delay_us, s.size) for s in kept}
-    whole = (
-        replan_sizes(sweep, device)
-        if isinstance(sweep, SizeSweep)
-        else replan_circuits(sweep, device)
-    )
+    try:
+        whole = (
+            replan_sizes(sweep, device)
+            if isinstance(sweep, SizeSweep)
+            else replan_circuits(sweep, device)
+        )
+    except InputError as error:
+        raise InputError(f"The run cannot be resumed on its qubits. {error}") from None
     plan = replace(whole, batches=again, notes=(_APART,) * bool(apart))
     return Proposal(experiment=plan, resumes=sweep.id, **terms)
 

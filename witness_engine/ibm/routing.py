@@ -40,13 +40,13 @@ class Routed:
     @property
     def gate_errors(self) -> float:
         """How many of the preparation's gates fail in a shot, on average."""
-        return sum(self.part.error(*gate) for gate in gates_of(self.circuit))
+        return sum(self.part.error(*gate) for gate in _gates_of(self.circuit))
 
     @cached_property
     def preparing_seconds(self) -> float:
         """How long the preparation takes, with each gate as early as it can be."""
         ends = [0.0] * len(self.qubits)
-        for name, wires in gates_of(self.circuit):
+        for name, wires in _gates_of(self.circuit):
             end = max(ends[wire] for wire in wires) + self.part.duration(name, wires)
             for wire in wires:
                 ends[wire] = end
@@ -80,7 +80,7 @@ def route(
     if qubits is not None:
         check_choice(qubits, size, device)
         return route_on(preparation, device, tuple(qubits))
-    groups = _connected_groups(device, size, device.working_qubits)
+    groups = _connected_groups(device, size)
     if not groups:
         raise InputError(f"{device.name} has no {size} working qubits that are connected.")
     best = sorted(groups, key=lambda group: (_group_error(device, group, idle_us), sorted(group)))
@@ -92,7 +92,7 @@ def route(
     return min(tried, key=lambda routed: _routed_error(routed, idle_us))
 
 
-def gates_of(circuit: QuantumCircuit) -> list[tuple[str, tuple[int, ...]]]:
+def _gates_of(circuit: QuantumCircuit) -> list[tuple[str, tuple[int, ...]]]:
     """Each gate's name and wires."""
     return [
         (gate.name, tuple(circuit.find_bit(bit).index for bit in gate.qubits))
@@ -129,12 +129,12 @@ def check_choice(qubits: Sequence[int], size: int, device: Device) -> None:
     raise InputError(f"The qubits {list(qubits)} are not connected on {device.name}.")
 
 
-def _connected_groups(device: Device, size: int, among: frozenset[int]) -> set[frozenset[int]]:
-    neighbours: dict[int, set[int]] = {qubit: set() for qubit in among}
-    for link in device.links:
-        for qubit in link & among:
-            neighbours[qubit] |= (link & among) - {qubit}
-    groups = {frozenset([qubit]) for qubit in among}
+def _connected_groups(device: Device, size: int) -> set[frozenset[int]]:
+    neighbours: dict[int, set[int]] = {qubit: set() for qubit in device.working_qubits}
+    for first, second in device.links:
+        neighbours[first].add(second)
+        neighbours[second].add(first)
+    groups = {frozenset([qubit]) for qubit in neighbours}
     for _ in range(size - 1):
         groups = {
             group | {new} for group in groups for old in group for new in neighbours[old] - group

@@ -1,11 +1,11 @@
 """A sweep as a saved run. It reopens without Qiskit."""
 
 from dataclasses import replace
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_args
 
 from witness_engine.ibm.delay_sweep import ROLES, DelaySweep, Point
 from witness_engine.ibm.device_map import DeviceMap
-from witness_engine.ibm.device_run import Batch, Role, Slot
+from witness_engine.ibm.device_run import Batch, BatchState, Role, Slot
 from witness_engine.ibm.diagram import Diagram, Step
 from witness_engine.ibm.options import SizeOptions, SweepOptions
 from witness_engine.ibm.rows import OnesRow, Row, SparseRow
@@ -136,7 +136,7 @@ def _read_row(stored: Any) -> Row:
 _WHOLES = listed(WHOLE, list)
 _ROW = Schema(_read_row, lambda row: row if isinstance(row, list) else dict(vars(row)))
 _ROLE = one_of(*ROLES)
-_STATE = one_of("unsent", "queued", "running", "done", "failed", "cancelled")
+_STATE = one_of(*get_args(BatchState))
 _POINT = record(Point, delay_us=NUMBER, readings=keyed(ANALYSIS), genuine_negativity=MAYBE_NUMBER)
 _BATCH = record(
     Batch,

@@ -5,13 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from witness_engine.errors import InputError, quoted
 from witness_engine.ibm.assessment import assess
 from witness_engine.ibm.circuit_plan import plan_circuits
 from witness_engine.ibm.delay_sweep import DelaySweep, delay_text
 from witness_engine.ibm.device_run import Batch, Slot
 from witness_engine.ibm.devices import Device, fake_device
-from witness_engine.ibm.options import SizeOptions, SweepOptions, check_simulable, check_witness
+from witness_engine.ibm.options import (
+    SizeOptions,
+    SweepOptions,
+    check_model,
+    check_simulable,
+    check_witness,
+)
 from witness_engine.ibm.plan import Plan
 from witness_engine.ibm.rows import MAX_DENSE_QUBITS, Row
 from witness_engine.ibm.simulator import Simulator
@@ -68,9 +73,10 @@ def simulate_sizes(
     3
     """
     options = options or SizeOptions()
+    device = device or _model_of(options)
     check_simulable(max(options.sizes or options.usual_sizes))
     monitor.report(Progress(0, "Choosing qubits"))
-    plan = plan_sizes(device or _model_of(options), options)
+    plan = plan_sizes(device, options)
     chunks = [[slot for slot in plan.slots if slot.size == size] for size in plan.witnesses]
 
     def simulator(slot: Slot) -> Simulator:
@@ -81,8 +87,7 @@ def simulate_sizes(
 
 
 def _model_of(options: SweepOptions | SizeOptions) -> Device:
-    if not options.simulated:
-        raise InputError(f"{quoted(options.backend)} is not a simulated device, like fake_quebec.")
+    check_model(options)
     return fake_device(options.backend)
 
 

@@ -92,13 +92,10 @@ def plan_sizes(device: Device, options: SizeOptions) -> SizePlan:
 
 def replan_sizes(sweep: SizeSweep, device: Device) -> SizePlan:
     """A saved run's circuits on the device as it is now, on the same qubits."""
-    try:
-        prepared = {
-            size: route_symmetric(_ghz(size).amplitudes, device, qubits=group.qubits)
-            for size, group in sweep.groups.items()
-        }
-    except InputError as error:
-        raise InputError(f"The run cannot be resumed on its qubits. {error}") from None
+    prepared = {
+        size: route_symmetric(_ghz(size).amplitudes, device, qubits=group.qubits)
+        for size, group in sweep.groups.items()
+    }
     plan = _plan(device, sweep.qubits, sweep.options, sweep.witnesses, prepared)
     return replace(plan, batches=sweep.batches)
 

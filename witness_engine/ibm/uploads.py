@@ -12,7 +12,8 @@ from witness_engine.counts.bit_order import bit_order_question
 from witness_engine.counts.readers.ibm import CircuitCounts
 from witness_engine.errors import InputError, NoWitnessError, quoted
 from witness_engine.ibm.assessment import assess
-from witness_engine.ibm.delay_sweep import Batch, DelaySweep, Role, Slot
+from witness_engine.ibm.delay_sweep import DelaySweep
+from witness_engine.ibm.device_run import Batch, Role, Slot
 from witness_engine.ibm.manifest import parse_setting, read_manifest
 from witness_engine.ibm.options import (
     DEFAULT_READOUT_PERCENT,

@@ -5,7 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 from witness_engine import jobs
 from witness_engine.gallery import GALLERY
-from witness_engine.ibm.options import SizeOptions, SweepOptions, check_simulable, check_witness
+from witness_engine.ibm.options import (
+    SizeOptions,
+    SweepOptions,
+    check_model,
+    check_simulable,
+    check_witness,
+)
 from witness_engine.ibm.origin import origin_from_dict, origin_to_dict
 from witness_engine.ibm.saved import Sweep, save_sweep
 from witness_engine.progress import Monitor
@@ -22,6 +28,7 @@ if TYPE_CHECKING:
 def submit_sweep(witness: Witness, options: SweepOptions) -> str:
     """Queue a simulated sweep. The job's result is `{"run": id}`."""
     check_witness(witness, options)
+    check_model(options)
     check_simulable(len(witness.dims))
     parameters = {"witness": Store().add(witness), "options": asdict(options)}
     return jobs.submit("ibm_sweep", parameters, title=f"Simulated sweep on {options.backend}")
@@ -29,6 +36,7 @@ def submit_sweep(witness: Witness, options: SweepOptions) -> str:
 
 def submit_sizes(options: SizeOptions) -> str:
     """Queue a simulated sweep over the sizes of a GHZ state. Its result is `{"run": id}` too."""
+    check_model(options)
     check_simulable(max(options.sizes or options.usual_sizes))
     title = f"Simulated GHZ states on {options.backend}"
     return jobs.submit("ibm_sweep", {"sizes": asdict(options)}, title=title)
