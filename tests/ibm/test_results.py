@@ -20,6 +20,7 @@ from witness_engine import AmbiguousInputError, InputError, save_witness, state
 from witness_engine.counts.circuits import read_circuits
 from witness_engine.counts.readers.ibm import is_ibm_result, read_ibm_result
 from witness_engine.ibm.circuit_plan import plan_circuits
+from witness_engine.ibm.manifest import manifest_text
 from witness_engine.ibm.options import SweepOptions
 from witness_engine.ibm.uploads import assess_upload
 from witness_engine.linalg import PAULI_BASES, kron, outcome_probabilities
@@ -225,6 +226,32 @@ def test_exported_circuits_come_back_as_a_sweep(cli, witness, rng, tmp_path, mon
     save_witness(replace(witness, settings=witness.settings[::-1]), "w.json")
     refused = cli(*words)
     assert refused.status == 2 and "not for this one" in refused.err
+
+
+def test_circuits_whose_numbers_are_sorted_as_text_are_not_matched_by_position():
+    plan = plan_circuits(bell_witness(), noiseless_line(), SweepOptions(delays_us=[0, 8]))
+    counts = {str(n): {"00": 5, "11": 5} for n in range(len(plan.slots))}
+
+    def assessed(sort_keys, **listed):
+        content = json.dumps(counts, sort_keys=sort_keys).encode()
+        circuits = read_circuits(content, "r.json", bit_order="left")
+        return assess_upload(bell_witness(), circuits, **listed)
+
+    manifest = manifest_text(plan.slots, plan.witnesses).encode()
+    for listed in ({"manifest": manifest}, {"settings": [0, 1, 2] * 4}):
+        assert assessed(False, **listed).points
+        with pytest.raises(InputError, match="numbered out of order"):
+            assessed(True, **listed)
+
+
+def test_counts_by_their_number_of_ones_give_a_verdict_but_no_tomography():
+    options = SweepOptions(delays_us=[0], tomography=True, fidelity=False)
+    plan = plan_circuits(bell_witness(), noiseless_line(), options)
+    rows = [f"{n},{ones},100" for n in range(len(plan.slots)) for ones in range(3)]
+    circuits = read_circuits("\n".join(["setting,ones,counts", *rows]).encode(), "t.csv")
+    manifest = manifest_text(plan.slots, plan.witnesses).encode()
+    (point,) = assess_upload(bell_witness(), circuits, manifest=manifest).points
+    assert point.readings["trained"].verdict != "entangled" and point.genuine_negativity is None
 
 
 def test_ibms_own_download(shared):

@@ -58,7 +58,9 @@ def assess_upload(
     if manifest is not None:
         listed, ids = read_manifest(manifest)
         witnesses, notes = _listed_witnesses(witness, ids)
-        slots = [slot if slot.role in (*witnesses, "tomography") else None for slot in listed]
+        by_ones = any(circuit.by_ones for circuit in circuits)  # which give no tomography
+        roles = (*witnesses,) if by_ones else (*witnesses, "tomography")
+        slots = [slot if slot.role in roles else None for slot in listed]
     else:
         slots = _slots(witness, circuits, settings, delays_us, bits)
     if len(slots) != len(circuits):
@@ -66,6 +68,7 @@ def assess_upload(
             f"The result holds {len(circuits)} circuits, but {len(slots)} are listed. Give a "
             f"setting for each circuit, or {SKIP} to leave it out."
         )
+    _check_order(circuits, slots, exported=manifest is not None)
     used = [(n, slot) for n, slot in enumerate(slots) if slot is not None]
     _check_slots([slot for _, slot in used], witnesses)
 
@@ -170,6 +173,21 @@ def _listed_witnesses(
     if fidelity is None or fidelity.fingerprint != ids["fidelity"]:
         return {"trained": witness}, ["The fidelity witness is left out: its bases have changed."]
     return {"trained": witness, "fidelity": fidelity}, []
+
+
+def _check_order(
+    circuits: Sequence[CircuitCounts], slots: Sequence[Slot | None], *, exported: bool
+) -> None:
+    """A list is matched by position, so counts that are out of order would get the wrong bases."""
+    numbers = [circuit.setting for circuit in circuits if isinstance(circuit.setting, int)]
+    if len(numbers) < len(circuits) or numbers == sorted(numbers):
+        return
+    agree = all(slot is None or slot.setting == n for slot, n in zip(slots, numbers, strict=True))
+    if not agree and (exported or numbers == sorted(numbers, key=str)):
+        raise InputError(
+            f"The file's circuits are numbered out of order: {quoted(numbers)}. Sort them by "
+            "number, so that each is matched with its own setting."
+        )
 
 
 def _check_slots(slots: list[Slot], witnesses: Mapping[Role, Witness]) -> None:
