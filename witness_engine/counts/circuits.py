@@ -18,8 +18,7 @@ from witness_engine.counts.projectors import ONES
 from witness_engine.counts.readers import nested_file, read_file
 from witness_engine.counts.readers.circuit_sets import CircuitSet
 from witness_engine.counts.readers.ibm import CircuitCounts, is_ibm_result, read_ibm_result
-from witness_engine.counts.readers.tree import is_simulated
-from witness_engine.counts.remarks import signs_of_processing
+from witness_engine.counts.remarks import says_simulated, signs_of_processing
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 
 _LABEL = re.compile(r"(?:s(\d+)|([XYZ]+))_([01]+)")
@@ -71,7 +70,7 @@ def _of_set(found: CircuitSet, options: ReadOptions) -> tuple[CircuitCounts, ...
                 len(outcomes[0]),
                 seen,
                 settings[number] if settings else None,
-                is_simulated(remarks),
+                says_simulated(remarks),
                 not_raw=signs,
                 bit_order_is_open=order is None,
             )

@@ -11,7 +11,14 @@ import numpy as np
 from witness_engine.counts.completeness import completed, completed_shots
 from witness_engine.counts.copies import identical_curves
 from witness_engine.counts.exposures import ask_about_differences, evenly_stated, times_note
-from witness_engine.counts.lab_files import Choices, Curve, FileContents, ReadOptions, naming
+from witness_engine.counts.lab_files import (
+    Choices,
+    Curve,
+    FileContents,
+    ReadOptions,
+    first_few,
+    naming,
+)
 from witness_engine.counts.layouts import FileLayout, load_layout
 from witness_engine.counts.objects import as_files
 from witness_engine.counts.projectors import (
@@ -251,8 +258,7 @@ def _from_curves(
     notes += handedness_notes(found_labels, options.handedness)
     notes += angle_note(found_labels, options.angles)
     if left_out := [name for name in curves if name not in used]:
-        more = f" and {len(left_out) - 5} more" * (len(left_out) > 5)
-        notes += (f"Left out, having no projector: {', '.join(left_out[:5])}{more}.",)
+        notes += (f"Left out, having no projector: {first_few(left_out)}.",)
     counts = Counts(
         tallies=tallies,
         noise_fraction=profile.noise_fraction(window),

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
@@ -68,6 +68,15 @@ class ReadOptions:
     @property
     def seconds_choice(self) -> str | None:
         return self.all_columns.get("seconds")
+
+    @property
+    def is_mapped(self) -> bool:
+        """Whether the user has given a role other than the two that any kind of file can have."""
+        return bool(self.all_columns.keys() - {"counts", "seconds"})
+
+    def with_only_seconds(self) -> "ReadOptions":
+        """These options without any column but that of the recording times."""
+        return replace(self, columns=(), counts_column=None, seconds_column=self.seconds_choice)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", role_pairs(self.columns or ()))
@@ -170,18 +179,13 @@ class FileContents:
         """The label and the count of every row."""
         yield from ((tally.label, tally.count) for tally in self.tallies)
         for seen in self.sparse:
-            name = seen.setting if isinstance(seen.setting, str) else f"s{seen.setting}"
             for bits, count in zip(seen.outcomes + ord("0"), seen.counts.tolist(), strict=True):
-                yield f"{name}_{bits.tobytes().decode()}", count
+                yield f"{seen.name}_{bits.tobytes().decode()}", count
 
     def named_curves(self) -> dict[str, Curve]:
         if len(self.curves) == 1:
             return {self.name: self.curves[0]}
         return {f"{self.name}: {curve.title}": curve for curve in self.curves}
-
-
-def says_simulated(text: str) -> bool:
-    return bool(re.search(r"(?i)(?<![a-z])simulated(?![a-z])", text[:1000]))
 
 
 @contextmanager
@@ -194,6 +198,12 @@ def naming(place: str) -> Iterator[None]:
         raise type(error)(message, option=error.option, choices=error.choices) from None
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+def first_few(names: Iterable[str], most: int = 5) -> str:
+    """A list for a message, which says how many it leaves out."""
+    listed = list(names)
+    return ", ".join(listed[:most]) + f" and {len(listed) - most:,} more" * (len(listed) > most)
 
 
 def _names(settings: object) -> tuple[str, ...]:

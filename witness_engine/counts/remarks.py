@@ -39,6 +39,10 @@ _DENIED = re.compile(r"(?i)(?<![a-z])(no|not|non|never|without|before|nicht|ohne
 _SWITCHED_OFF = re.compile(
     r"(?i)[^:=]{0,30}[:=,;\t][\s,;\"']*(no|none|off|false|disabled|0)\b(?![.,]\d)"
 )
+_SIMULATED = re.compile(
+    r"(?im)(?<!un)simulated(?![a-z])(?![\"']? ?[:=] ?(false|none|no|0)\W*$)"
+    r"|^[#%/ ]*(backend|device|target|machine)\w*: .*(simulator|emulator|\baer|\bfake_)"
+)
 _EFFICIENCY = re.compile(r"(?i)efficienc|(?<![a-z])(eff|eta|η|qe)(?![a-z])")
 
 
@@ -163,6 +167,11 @@ def is_processed(heading: str) -> bool:
     short = re.search(r"\b(corr|sub|pct|prob\w*|fraction)\b|\bminus\b.*\b(acc|back|dark)", spaced)
     less = re.search(r"(?i)[-−]\s*(acc|back|bg|dark)", heading)
     return bool(short or less) or "%" in heading or _says_processed(spaced)
+
+
+def says_simulated(remarks: Iterable[tuple[int, str]]) -> bool:
+    """Whether a remark calls the data simulated, or names a simulator as their source."""
+    return any(_SIMULATED.search(text[:MAX_REMARK]) for _, text in remarks)
 
 
 def _tidied(text: str) -> str:

@@ -28,7 +28,7 @@ def role_named(text: object) -> str:
         raise InputError(
             f"{quoted(text)} is not a role. The roles are projector, party0, party1, …, setting, "
             "outcome, ones, counts, counts00, counts01, …, run1, run2, …, seconds, "
-            " efficiency and delay."
+            "efficiency and delay."
         )
     return role
 
@@ -53,6 +53,11 @@ def family_of(role: str) -> str:
     if role.startswith(("outcome", "ones")):
         return "outcome"
     return "counts" if role.startswith(("counts", "run")) else role
+
+
+def is_label_role(role: str) -> bool:
+    """Whether a column of this role says what was measured, or with which outcome."""
+    return family_of(role) in ("measured", "outcome")
 
 
 def numbered(roles: Mapping[str, int], stem: str) -> dict[int, int]:

@@ -12,6 +12,8 @@ from pathlib import Path, PurePosixPath
 from witness_engine.counts.lab_files import LabFile, naming
 from witness_engine.errors import InputError
 from witness_engine.io.files import read_limited
+from witness_engine.io.npy import load_npy
+from witness_engine.linalg import Array
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_TOTAL_BYTES = 256 * 2**20
@@ -103,6 +105,13 @@ def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
         raise InputError(f"{member.filename} is past the limit of {MAX_FILE_BYTES >> 20} MB.")
     with archive.open(member) as stream:
         return stream.read(member.file_size + 1)
+
+
+def npz_arrays(archive: zipfile.ZipFile) -> dict[str, Array]:
+    return {
+        member.filename.removesuffix(".npy"): load_npy(read_member(archive, member))
+        for member in archive.infolist()
+    }
 
 
 def _walk(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[str, Path]]:

@@ -53,10 +53,14 @@ class SeenOutcomes:
     counts: Array
     by_ones: bool = False
 
+    @property
+    def name(self) -> str:
+        """The setting as a label spells it: `s2` or `XYZ`."""
+        return self.setting if isinstance(self.setting, str) else f"s{self.setting}"
+
     def summary(self) -> dict[str, float]:
         """Labelled counts for a report. Long bit strings are added up by their number of ones."""
-        name = self.setting if isinstance(self.setting, str) else f"s{self.setting}"
-        outcomes = np.asarray(self.outcomes)
+        name, outcomes = self.name, np.asarray(self.outcomes)
         if self.by_ones or (outcomes.shape[1] > MAX_PARTIES and outcomes.max(initial=0) < 2):
             ones = outcomes if self.by_ones else outcomes.sum(axis=1)
             totals = np.bincount(ones.astype(int), self.counts).tolist()
@@ -137,8 +141,8 @@ def bases_of(setting: int | str, witness: Witness | None) -> Sequence[Array]:
 
 
 def _tallies_of(seen: SeenOutcomes, witness: Witness | None) -> list[Tally]:
-    setting, bases = seen.setting, bases_of(seen.setting, witness)
-    name, index = (setting, None) if isinstance(setting, str) else (f"s{setting}", setting)
+    name, bases = seen.name, bases_of(seen.setting, witness)
+    index = None if isinstance(seen.setting, str) else seen.setting
     if seen.by_ones:
         raise InputError(
             f"The counts of {name} are tallied by the number of ones, so they need a witness "

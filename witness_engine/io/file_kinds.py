@@ -30,7 +30,11 @@ def refuse_picture(content: bytes) -> None:
 
 def is_witness_file(content: bytes) -> bool:
     """Whether the bytes are meant as a witness file. It may still be damaged."""
-    if not content[:256].lstrip(b"\0\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"{"):
-        return False
-    text = content.replace(b"\0", b"")  # as in UTF-16
+    text = searchable_json(content)
     return sum(key in text for key in _WITNESS_KEYS) >= len(_WITNESS_KEYS) - 1
+
+
+def searchable_json(content: bytes) -> bytes:
+    """A JSON object without the zero bytes of a wide encoding. Empty for any other content."""
+    is_object = content[:256].lstrip(b"\0\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"{")
+    return content.replace(b"\0", b"") if is_object else b""

@@ -22,7 +22,7 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 _SAMPLED_LINES = 64
 # A spreadsheet's #N/A or #DIV/0! stands for a lost value, and must not pass for a comment.
-_COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[A-Z/0]+[!?]))")
+COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[A-Z/0]+[!?]))")
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -65,7 +65,7 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return bool(_COMMENT.match(self.cells[0]))
+        return bool(COMMENT.match(self.cells[0]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +130,10 @@ class TextTable:
         return matrix if np.isfinite(matrix).all() else None
 
 
+def cell_at(row: Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
 def decode_text(content: bytes) -> str:
     """The text of a file, with `\\n` line ends. Refuses an empty or a binary file."""
     refuse_picture(content)
@@ -148,6 +152,8 @@ def decode_text(content: bytes) -> str:
     if not text.isascii():
         text = text.translate(_LOOKALIKES)
     text = text.removesuffix("\x1a")  # the end-of-file mark of old instruments
+    if "```" in text:  # a code fence, copied from a chat or a README
+        text = re.sub(r"(?m)^[ \t]*```.*", "", text)
     if "\0" in text:
         raise InputError("The file is not text, or is damaged: it holds zero bytes.")
     if not text or text.isspace():
@@ -162,8 +168,6 @@ def read_table(
     text = decode_text(content) if isinstance(content, bytes) else content
     if text.count("\n") > MAX_LINES:
         raise InputError(f"The file has more than {MAX_LINES:,} lines, which is the limit.")
-    if "```" in text:
-        text = re.sub(r"(?m)^```.*", "", text)
     lines = text.split("\n")
     if declared := re.fullmatch(r'"?sep=([^"])"?', lines[0].strip(" "), re.IGNORECASE):
         table = TextTable(["", *lines[1:]], declared[1])
@@ -182,7 +186,7 @@ def _find_separator(lines: list[str]) -> str | None:
     sample = [
         _QUOTED.sub("0", line[:10_000])
         for line in filled[:: -max(1, len(filled) // _SAMPLED_LINES)]
-        if re.search(r"\d", line) and not _COMMENT.match(line)
+        if re.search(r"\d", line) and not COMMENT.match(line)
     ] or filled[:1]
 
     def divides(separator: str, line: str) -> bool:
@@ -210,7 +214,7 @@ def _find_decimal_mark(table: TextTable) -> str:
     votes: Counter[str] = Counter()
     unclear: dict[str, tuple[int, str]] = {}
     for line in marked:
-        if _COMMENT.match(line):
+        if COMMENT.match(line):
             continue
         for column, cell in enumerate(table.split(line)):
             for digits in _MARKED_DIGITS.findall(cell) if _NUMERIC_CELL.fullmatch(cell) else ():

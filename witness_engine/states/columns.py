@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.io.tabular import Row
+from witness_engine.io.tabular import Row, cell_at
 from witness_engine.linalg import Array, Dims
 from witness_engine.states.entries import Entries, complex_number
 from witness_engine.states.row_labels import is_one_party, labelled_basis, places
@@ -42,7 +42,9 @@ def read_columns(rows: Sequence[Row]) -> Entries | None:
     data = list(rows[start + 1 :])
     if _is_units(data[0], parts):
         units = data.pop(0)
-        headings = tuple(f"{name} {_cell(units, c)}".strip("- ") for c, name in enumerate(headings))
+        headings = tuple(
+            f"{name} {cell_at(units, c)}".strip("- ") for c, name in enumerate(headings)
+        )
     found = _read(data, headings, roles, parts)
     if found is None and "phase" in roles and "imaginary" not in roles:
         # Any other reader would take the phases for imaginary parts.
@@ -54,7 +56,7 @@ def read_columns(rows: Sequence[Row]) -> Entries | None:
 
 
 def _is_units(row: Row, parts: Sequence[int]) -> bool:
-    cells = [_cell(row, column) for column in parts]
+    cells = [cell_at(row, column) for column in parts]
     is_unit = re.compile(r"(?i)[(\[]?(-*|°|deg\w*|rad\w*|π|pi|a\.?u\.?|arb.*)[)\]]?").fullmatch
     return any(cells) and all(map(is_unit, cells))
 
@@ -62,7 +64,7 @@ def _is_units(row: Row, parts: Sequence[int]) -> bool:
 def _read(
     data: list[Row], headings: Sequence[str], roles: dict[str, int], parts: Sequence[int]
 ) -> Entries | None:
-    while data and not any(complex_number(_cell(data[-1], c)) is not None for c in parts):
+    while data and not any(complex_number(cell_at(data[-1], c)) is not None for c in parts):
         if len(data[-1].cells) == len(headings) and len(data) > 1 and _follows(*data[-2:]):
             break  # a mistyped row, and no footer
         data.pop()
@@ -72,7 +74,7 @@ def _read(
     if sum(bool(_MATRIX_INDEX.fullmatch(headings[c])) for c in others) > 1:
         return None
     amplitudes, notes = _amplitudes(data, headings, roles)
-    columns = [[_cell(row, c) for row in data] for c in others]
+    columns = [[cell_at(row, c) for row in data] for c in others]
     placed = _placed(amplitudes, [cells for cells in columns if all(cells)])
     return placed and Entries(*placed, notes)
 
@@ -98,16 +100,12 @@ def _follows(above: Row, row: Row) -> bool:
     return row.line == above.line + 1
 
 
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""
-
-
 def _amplitudes(
     data: Sequence[Row], headings: Sequence[str], roles: dict[str, int]
 ) -> tuple[Array, tuple[str, ...]]:
     if {"real", "imaginary"} <= roles.keys():
         real, imaginary = (_numbers(data, roles[role]) for role in ("real", "imaginary"))
-        lines = [row.line for row in data if not _cell(row, roles["real"])]
+        lines = [row.line for row in data if not cell_at(row, roles["real"])]
         note = f"An empty real part is read as zero, first in line {min(lines, default=0)}."
         return real + 1j * imaginary, (note,) * bool(lines)
     role = next(role for role in ("magnitude", "amplitude", "probability") if role in roles)
@@ -121,7 +119,7 @@ def _amplitudes(
 
 
 def _numbers(data: Sequence[Row], column: int, *, may_be_empty: bool = True) -> Array:
-    return np.array([_number(row, _cell(row, column) or "0" * may_be_empty) for row in data])
+    return np.array([_number(row, cell_at(row, column) or "0" * may_be_empty) for row in data])
 
 
 def _number(row: Row, cell: str) -> complex:
@@ -135,7 +133,7 @@ def _number(row: Row, cell: str) -> complex:
 
 
 def _radians(data: Sequence[Row], column: int, heading: str) -> tuple[Array, tuple[str, ...]]:
-    cells = [_cell(row, column) or "0" for row in data]
+    cells = [cell_at(row, column) or "0" for row in data]
     bare = (re.sub(r"(?i) *(°|deg\w*|rad\w*)$", "", cell) for cell in cells)
     phases = np.array(list(map(_number, data, bare))).real
     text = " ".join([heading, *cells])

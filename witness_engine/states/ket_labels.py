@@ -4,7 +4,7 @@ import math
 import re
 
 from witness_engine.errors import quoted
-from witness_engine.linalg import PAULI_BASES
+from witness_engine.linalg import PAULI_BASES, Dims
 from witness_engine.states.target import MAX_LEVELS
 
 # A ket in the making: the amplitude of each tuple of levels. A plain number has the key ().
@@ -42,7 +42,7 @@ class LabelError(Exception):
     """The label has no meaning. The parser adds where it stands."""
 
 
-def label_factors(label: str, dims: tuple[int, ...] | None) -> list[Amplitudes]:
+def label_factors(label: str, dims: Dims | None) -> list[Amplitudes]:
     """The kets whose tensor product the label stands for."""
     plain = label.upper()
     for spelling, meaning in _SPELLINGS.items():
@@ -62,6 +62,15 @@ def label_factors(label: str, dims: tuple[int, ...] | None) -> list[Amplitudes]:
     if not names:
         raise LabelError("this ket is empty")
     return [_factor(name) for name in names]
+
+
+def levels_used(ket: Amplitudes) -> Dims:
+    """The fewest levels that each party needs, and at least two."""
+    return tuple(max(2, max(levels) + 1) for levels in zip(*ket, strict=True))
+
+
+def tensor(left: Amplitudes, right: Amplitudes) -> Amplitudes:
+    return {a + b: x * y for a, x in left.items() for b, y in right.items()}
 
 
 def _factor(name: str) -> Amplitudes:

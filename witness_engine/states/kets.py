@@ -18,7 +18,13 @@ import numpy as np
 from witness_engine.errors import InputError
 from witness_engine.linalg import Dims
 from witness_engine.states import dicke_kets
-from witness_engine.states.ket_labels import Amplitudes, LabelError, label_factors
+from witness_engine.states.ket_labels import (
+    Amplitudes,
+    LabelError,
+    label_factors,
+    levels_used,
+    tensor,
+)
 from witness_engine.states.ket_tokens import Token, ket_error, tokenize
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
 from witness_engine.states.target import MAX_DIMENSION, MAX_PARTIES, State, is_too_large
@@ -39,6 +45,12 @@ def looks_like_ket(text: str) -> bool:
     return bool(re.search(r"[|∣│｜>⟩〉]|\\(?:[kK]et\s*\{|rangle)", text))
 
 
+def typed_name(text: str) -> str:
+    """What a state is called that has no name but its text."""
+    name = " ".join(text.split())
+    return name if len(name) <= _NAME_LENGTH else name[: _NAME_LENGTH - 1] + "…"
+
+
 def ket_state(text: str, dims: Dims | None = None) -> State:
     """The normalised state of a ket such as `|001> + i|110>`.
 
@@ -53,9 +65,8 @@ def ket_state(text: str, dims: Dims | None = None) -> State:
         raise InputError("The ket has one party, but entanglement needs at least two.")
     if not any(amplitudes.values()):
         raise InputError("The ket is zero, so it is not a state.")
-    needed = _levels_used(amplitudes)
-    name = " ".join(text.split())
-    name = name if len(name) <= _NAME_LENGTH else name[: _NAME_LENGTH - 1] + "…"
+    needed = levels_used(amplitudes)
+    name = typed_name(text)
     if len(needed) > MAX_PARTIES and dims is None:
         return dicke_kets.large_state(amplitudes, name)
     notes: tuple[str, ...] = ()
@@ -271,10 +282,10 @@ class _Parser:
         return value
 
     def _product(self, left: Amplitudes, right: Amplitudes, token: Token) -> Amplitudes:
-        levels = [*_levels_used(left), *_levels_used(right)]
+        levels = [*levels_used(left), *levels_used(right)]
         if is_too_large(levels) and not dicke_kets.can_multiply(left, right):
             raise self._too_large(token)
-        return self._check({a + b: x * y for a, x in left.items() for b, y in right.items()}, token)
+        return self._check(tensor(left, right), token)
 
     def _calculate(
         self, function: Callable[..., complex], token: Token, *arguments: Amplitudes
@@ -293,7 +304,7 @@ class _Parser:
     def _check(self, value: Amplitudes, token: Token) -> Amplitudes:
         if not all(map(cmath.isfinite, value.values())):
             raise self._error("this number is too large", token)
-        if is_too_large(_levels_used(value)) and not dicke_kets.are_qubits(value):
+        if is_too_large(levels_used(value)) and not dicke_kets.are_qubits(value):
             raise self._too_large(token)
         return value
 
@@ -307,10 +318,6 @@ class _Parser:
 
 def _parties(value: Amplitudes) -> int:
     return len(next(iter(value)))
-
-
-def _levels_used(value: Amplitudes) -> Dims:
-    return tuple(max(2, max(levels) + 1) for levels in zip(*value, strict=True))
 
 
 def _size(number: complex) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.linalg import Array, Dims
-from witness_engine.states.kets import MAX_KET_LENGTH, amplitude
+from witness_engine.states.kets import MAX_KET_LENGTH, amplitude, typed_name
 from witness_engine.states.row_labels import labelled_basis
 from witness_engine.states.spellings import standard_spelling
 from witness_engine.states.target import State
@@ -34,13 +34,11 @@ def is_mixture(text: str) -> bool:
 
 def mixed_state(text: str, dims: Dims | None, read: Reader) -> State:
     """`80% ghz:3 + 20% noise`, `0.8|Φ+><Φ+| + 0.2 I/4` or `werner:0.8`."""
-    name = " ".join(text.split())
-    name = name if len(name) <= 60 else name[:59] + "…"
     if werner := _WERNER.fullmatch(text):
         return _werner(werner[1], dims, read)
     build = _by_shares if _SHARE.match(text) else _by_projectors
     matrix, dims, notes = build(text, dims, read)
-    target = State.from_matrix(matrix, dims, name)
+    target = State.from_matrix(matrix, dims, typed_name(text))
     return replace(target, notes=(*dict.fromkeys(notes), *target.notes))
 
 

@@ -10,7 +10,12 @@ import numpy as np
 from witness_engine.errors import InputError
 from witness_engine.linalg import Array, Dims
 from witness_engine.states.entries import check_count
-from witness_engine.states.ket_labels import Amplitudes, LabelError, label_factors
+from witness_engine.states.ket_labels import (
+    LabelError,
+    label_factors,
+    levels_used,
+    tensor,
+)
 
 _BRACKETS = str.maketrans("", "", "|⟩>⟨<()'\"")
 
@@ -21,14 +26,14 @@ def labelled_basis(labels: Sequence[str]) -> tuple[Array, Dims] | None:
         factors = [label_factors(label.translate(_BRACKETS)[:100], None) for label in labels]
     except LabelError:
         return None
-    sizes = [[size for factor in ket for size in _sizes(factor)] for ket in factors]
+    sizes = [[size for factor in ket for size in levels_used(factor)] for ket in factors]
     if len(set(map(len, sizes))) != 1 or len(sizes[0]) < 2:
         return None
     dims = tuple(map(max, zip(*sizes, strict=True)))
     check_count(math.prod(dims) * max(math.prod(dims), len(labels)))
     basis = np.zeros((*dims, len(labels)), complex)
     for column, ket in enumerate(factors):
-        for levels, amplitude in reduce(_tensor, ket).items():
+        for levels, amplitude in reduce(tensor, ket).items():
             basis[(*levels, column)] = amplitude
     basis = basis.reshape(-1, len(labels))
     if np.unique(basis, axis=1).shape[1] < len(labels):
@@ -52,11 +57,3 @@ def places(labels: Sequence[str]) -> list[int] | None:
 
 def is_one_party(label: str) -> bool:
     return bool(re.fullmatch(r"[0-9HVDARL+\-↑↓]", label.translate(_BRACKETS).upper()))
-
-
-def _sizes(factor: Amplitudes) -> list[int]:
-    return [max(2, max(levels) + 1) for levels in zip(*factor, strict=True)]
-
-
-def _tensor(left: Amplitudes, right: Amplitudes) -> Amplitudes:
-    return {a + b: x * y for a, x in left.items() for b, y in right.items()}

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.files import read_limited
 from witness_engine.io.npy import NPY_MAGIC
-from witness_engine.io.tabular import decode_text
+from witness_engine.io.tabular import COMMENT, decode_text
 from witness_engine.linalg import Dims
 from witness_engine.states.arrays import read_json, read_npy
 from witness_engine.states.dicke_kets import with_bars
@@ -143,8 +143,7 @@ def _from_document(text: str, dims: Dims | None, name: str) -> State:
         from witness_engine.states.qasm import circuit_state  # loads Qiskit
 
         return circuit_state(text, dims, name)
-    # Comments and a chat's code fence go. A spreadsheet's #NUM! or #N/A is no comment.
-    bare = re.sub(r"(?m)^[ \t]*(?:#(?![A-Z/0]+!|N/A)|%|//|```).*", "", text)
+    bare = "\n".join("" if COMMENT.match(line) else line for line in text.split("\n"))
     if is_mixture(bare):
         return replace(mixed_state(bare, dims, _unmixed), name=name)
     if re.match(r"\s*[\[{]", bare):

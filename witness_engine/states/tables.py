@@ -52,7 +52,7 @@ class _Line:
 
 
 def read_entries(text: str) -> tuple[Array, Dims | None]:
-    """`table_entries` without its notes."""
+    """`table_entries` without its notes, for programs written against version 0.1."""
     return table_entries(text)[:2]
 
 

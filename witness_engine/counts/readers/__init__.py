@@ -9,7 +9,6 @@ from witness_engine.counts.lab_files import (
     LabFile,
     ReadOptions,
     naming,
-    says_simulated,
 )
 from witness_engine.counts.parts import Part
 from witness_engine.counts.readers import excel, kwiat, picoquant
@@ -20,6 +19,7 @@ from witness_engine.counts.readers.protocols import protocol_part
 from witness_engine.counts.readers.refusals import TIME_TAGS, are_binary_tags
 from witness_engine.counts.readers.text import read_grid
 from witness_engine.counts.readers.text_parts import table_part
+from witness_engine.counts.remarks import says_simulated
 from witness_engine.counts.sources import MAX_FILE_BYTES, is_workbook, is_zip, open_zip
 from witness_engine.errors import InputError
 from witness_engine.io.file_kinds import is_witness_file, refuse_picture
@@ -39,7 +39,7 @@ def read_file(file: LabFile, options: ReadOptions | None = None) -> FileContents
     """The histograms or counts in one file. Every error names the file."""
     with naming(file.name):
         options = options or ReadOptions()
-        reading = timed_by_name(_read(file.content, options, file.name), file.name, options)
+        reading = timed_by_name(_read(file, options), file.name, options)
         return replace(reading, name=file.name)
 
 
@@ -49,7 +49,7 @@ def file_parts(file: LabFile, options: ReadOptions | None = None) -> list[Part]:
     There are none in a format that leaves nothing to choose.
     """
     with naming(file.name):
-        return _parts(file.content, options or ReadOptions(), file.name)
+        return _parts(file, options or ReadOptions())
 
 
 def nested_file(file: LabFile, options: ReadOptions) -> Nested | None:
@@ -66,8 +66,9 @@ def nested_file(file: LabFile, options: ReadOptions) -> Nested | None:
     return None if kwiat.is_kwiat(text) else nested_text(text, options, file.name)
 
 
-def _parts(content: bytes, options: ReadOptions, name: str) -> list[Part]:
-    if nested := nested_file(LabFile(name, content), options):
+def _parts(file: LabFile, options: ReadOptions) -> list[Part]:
+    name, content = file.name, file.content
+    if nested := nested_file(file, options):
         return nested.parts()
     if is_zip(content):
         with open_zip(content, MAX_FILE_BYTES) as archive:
@@ -88,10 +89,11 @@ def _parts(content: bytes, options: ReadOptions, name: str) -> list[Part]:
     return [part] if part else []
 
 
-def _read(content: bytes, options: ReadOptions, name: str) -> FileContents:
+def _read(file: LabFile, options: ReadOptions) -> FileContents:
+    name, content = file.name, file.content
     if content.startswith(picoquant.PHU_MAGIC):
         return picoquant.read_phu(content, options)
-    if nested := nested_file(LabFile(name, content), options):
+    if nested := nested_file(file, options):
         return nested.read()
     if is_zip(content):
         with open_zip(content, MAX_FILE_BYTES) as archive:
@@ -114,4 +116,4 @@ def _read(content: bytes, options: ReadOptions, name: str) -> FileContents:
         reading = (
             kwiat.read_kwiat_table(table, options) if bare else read_grid(table, options, name)
         )
-    return replace(reading, simulated=says_simulated(text))
+    return replace(reading, simulated=says_simulated([(1, text)]))

@@ -1,7 +1,6 @@
 """Histograms in files of arrays: NumPy's, MATLAB's, HDF5 and JSON."""
 
 import re
-import zipfile
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,25 +11,12 @@ from witness_engine.counts.lab_files import FileContents, ReadOptions
 from witness_engine.counts.readers import headings as head
 from witness_engine.counts.readers.curves import curves_from_columns, is_evenly_spaced
 from witness_engine.counts.readers.shots import as_array
-from witness_engine.counts.readers.tree import Node, is_simulated
-from witness_engine.counts.sources import read_member
+from witness_engine.counts.readers.tree import Node
+from witness_engine.counts.remarks import says_simulated
 from witness_engine.errors import InputError
-from witness_engine.io.npy import load_npy
 from witness_engine.linalg import Array
 
 _FEWEST_BINS = 8  # for times to be known by their spacing alone
-
-
-def read_npy(content: bytes, options: ReadOptions) -> FileContents:
-    return read_histograms(load_npy(content), options)
-
-
-def read_npz(archive: zipfile.ZipFile, options: ReadOptions) -> FileContents:
-    arrays = {
-        member.filename.removesuffix(".npy"): load_npy(read_member(archive, member))
-        for member in archive.infolist()
-    }
-    return read_histograms(arrays, options)
 
 
 def has_times(tree: Any, options: ReadOptions, *, by_name: bool = False) -> bool:
@@ -75,7 +61,7 @@ def read_histograms(tree: Any, options: ReadOptions) -> FileContents:
     preamble = "\n".join(text for _, text in remarks)
     return FileContents(
         curves=curves_from_columns(np.array(columns), headings, options, preamble),
-        simulated=is_simulated(remarks),
+        simulated=says_simulated(remarks),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from witness_engine.counts.readers import headings as head
 from witness_engine.counts.readers.values import NoDataError
 from witness_engine.errors import InputError, quoted
-from witness_engine.io.tabular import Row, TextTable
+from witness_engine.io.tabular import Row, TextTable, cell_at
 from witness_engine.linalg import Array
 
 MAX_TEXT_ROWS = 1000
@@ -31,6 +31,7 @@ class Body:
 
     numbers: Array
     headings: list[str]
+    first_line: int
     remarks: str = ""
 
 
@@ -51,7 +52,7 @@ def find_body(table: TextTable, first: int = 1, last: int | None = None) -> Body
     for row in (*above[-1:], *islice(table.rows(start.line, end.line), _SAMPLED_ROWS)):
         if not row.is_comment and table.separator and len(row.cells) > columns[-1] + 1:
             remarks.append("\t".join(row.cells[columns[-1] + 1 :]))
-    return Body(numbers, headings, "\n".join(remarks))
+    return Body(numbers, headings, start.line, "\n".join(remarks))
 
 
 def remark_of(table: TextTable, row: Row) -> tuple[int, str]:
@@ -59,10 +60,6 @@ def remark_of(table: TextTable, row: Row) -> tuple[int, str]:
     if table.separator is None or re.search(r"\d", row.cells[0]):
         return row.line, table.lines[row.line - 1].strip().strip('",;')
     return row.line, "\t".join(row.cells)
-
-
-def cell_at(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""
 
 
 def number_at(table: TextTable, row: Row, column: int) -> float:

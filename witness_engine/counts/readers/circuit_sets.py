@@ -10,7 +10,7 @@ from itertools import chain, islice, repeat
 import numpy as np
 
 from witness_engine.counts.durations import is_duration, is_repeats
-from witness_engine.counts.lab_files import ReadOptions
+from witness_engine.counts.lab_files import ReadOptions, first_few
 from witness_engine.counts.parts import Part
 from witness_engine.counts.readers.ibm import MAX_CIRCUITS
 from witness_engine.counts.readers.setting_names import Named, circuit_name, setting_at
@@ -236,7 +236,7 @@ def _sets(
     told = len(options.settings) == len(members)
     if not named or (others and (printed or told or not all(others))):
         return [whole]
-    listed = ", ".join(map(quoted, others[:5])) + ", …" * (len(others) > 5)
+    listed = first_few(map(quoted, others))
     whole = replace(
         whole,
         circuits=list(named),

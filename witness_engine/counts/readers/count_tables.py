@@ -22,9 +22,9 @@ from witness_engine.counts.readers.row_times import row_seconds
 from witness_engine.counts.readers.text_parts import table_part
 from witness_engine.counts.readers.values import checked_counts
 from witness_engine.counts.remarks import signs_of_processing
-from witness_engine.counts.roles import Roles, count_columns, family_of, numbered
+from witness_engine.counts.roles import Roles, count_columns, is_label_role, numbered
 from witness_engine.counts.tallies import Tally
-from witness_engine.errors import AmbiguousInputError, InputError, quoted
+from witness_engine.errors import InputError, quoted
 from witness_engine.io.tabular import Row, TextTable
 from witness_engine.linalg import Array
 
@@ -33,9 +33,8 @@ def read_count_table(
     table: TextTable, top: Sequence[Row], options: ReadOptions, name: str = ""
 ) -> FileContents | None:
     """None unless the first rows, or the user, say what was measured."""
-    if (part := protocol_part(table.lines, name, options.decimal_mark)) and is_labelled(
-        part, options
-    ):
+    part = protocol_part(table.lines, name, options.decimal_mark)
+    if part and is_labelled(part, options):
         return read_part(part, options)
     first = table_part(table, name, whole=False) if top else None
     if first is None or not is_labelled(first, options):
@@ -45,9 +44,7 @@ def read_count_table(
 
 def is_labelled(part: Part, options: ReadOptions) -> bool:
     """Whether the part is a table of counts, or the user has said what it is."""
-    if any(family_of(role) not in ("counts", "seconds") for role in options.all_columns):
-        return True
-    if options.all_columns.keys() - {"counts", "seconds"}:
+    if options.is_mapped:
         return True
     # The user's column of counts may be one that only a histogram has.
     roles = proposed_roles(
@@ -55,7 +52,7 @@ def is_labelled(part: Part, options: ReadOptions) -> bool:
     )
     timed = any(map(head.is_time, part.headings))
     named = len(options.settings) == part.size and not timed
-    return named or any(family_of(role) in ("measured", "outcome") for role in roles)
+    return named or any(map(is_label_role, roles))
 
 
 def read_part(part: Part, options: ReadOptions) -> FileContents:
@@ -67,17 +64,13 @@ def read_part(part: Part, options: ReadOptions) -> FileContents:
     named = {role: part.names[column] for role, column in roles.items()}
     part, roles = _runs_in_rows(part, roles)
     counted = count_columns(roles)
-    labelled = any(family_of(role) in ("measured", "outcome") for role in roles)
+    labelled = any(map(is_label_role, roles))
     if not (labelled or options.settings or set(counted) - {""}):
         raise unrecognised(part)
     if not counted:
         if not (candidates := [part.names[c] for c in number_columns(part, roles)]):
             raise InputError("The table has no column of counts.")
-        raise AmbiguousInputError(
-            "It is not clear which column holds the raw coincidences.",
-            option="counts_column",
-            choices=candidates,
-        )
+        raise head.counts_question(candidates)
     rows = find_labelled_rows(part, roles, options)
     part, headings = rows.part, [part.headings[column] for column in counted.values()]
     labels = [tally.label for tally in next(iter(rows.projectors.values()))]
@@ -219,7 +212,7 @@ def _histograms(part: Part, roles: Roles, options: ReadOptions) -> FileContents:
     curves = curves_from_columns(
         numbers,
         [part.headings[roles["delay"]], *titles],
-        replace(options, columns=(), counts_column=None, seconds_column=options.seconds_choice),
+        options.with_only_seconds(),
         "\n".join(text for _, text in part.remarks),
         axis=0,
     )

@@ -6,9 +6,10 @@ import warnings
 from dataclasses import replace
 from functools import partial
 
-from witness_engine.counts.lab_files import FileContents, ReadOptions, says_simulated
+from witness_engine.counts.lab_files import FileContents, ReadOptions
 from witness_engine.counts.readers.sheets import read_sheets
 from witness_engine.counts.readers.text import read_grid
+from witness_engine.counts.remarks import says_simulated
 from witness_engine.errors import InputError
 from witness_engine.io.tabular import MAX_LINES, TextTable, read_table
 
@@ -22,7 +23,7 @@ def read_workbook(content: bytes, options: ReadOptions) -> FileContents:
         return read_grid(sheet_table(sheets[title], options), options, title)
 
     reading = read_sheets({title: partial(read, title) for title in sheets}, options)
-    marked = any(says_simulated(f"{title}\n{text[:1000]}") for title, text in sheets.items())
+    marked = says_simulated((1, f"{title}\n{text}") for title, text in sheets.items())
     return replace(reading, simulated=marked)
 
 

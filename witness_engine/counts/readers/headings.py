@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 
 from witness_engine.counts.durations import words as words
-from witness_engine.counts.lab_files import PICOSECONDS
+from witness_engine.counts.lab_files import PICOSECONDS, first_few
 from witness_engine.counts.parts import distinct as distinct
 from witness_engine.counts.remarks import is_efficiency, is_processed
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 
 _UNIT_WORDS = {"femto": "fs", "pico": "ps", "nano": "ns", "micro": "us", "milli": "ms", "": "s"}
+_INDEX = {"bin", "bins", "index", "channel", "no", "number", "n", "i", "idx", "row"}
 _TAKEN_OFF = {"acc", "accidental", "accidentals", "dark", "background", "random", "randoms"}
 _BESIDE_COUNTS = {
     *("err", "error", "sem", "std", "sigma", "uncertainty", "window", "fit", "single", "singles"),
@@ -38,18 +39,7 @@ def is_time(heading: str) -> bool:
 
 
 def is_index(heading: str) -> bool:
-    return set(words(heading)) <= {
-        "bin",
-        "bins",
-        "index",
-        "channel",
-        "no",
-        "number",
-        "n",
-        "i",
-        "idx",
-        "row",
-    }
+    return set(words(heading)) <= _INDEX
 
 
 def is_rate(heading: str) -> bool:
@@ -72,7 +62,7 @@ def find_column(headings: Sequence[str], wanted: str) -> int:
     exact = [index for index, heading in enumerate(headings) if heading == wanted]
     found = exact or [i for i, heading in enumerate(headings) if words(heading) == words(wanted)]
     if len(found) != 1:
-        listed = ", ".join(map(quoted, headings[:30]))
+        listed = first_few(map(quoted, headings), 30)
         many = "more than one" if found else "no"
         raise InputError(f"There is {many} column of numbers named {quoted(wanted)} in: {listed}.")
     return found[0]
@@ -84,7 +74,11 @@ def counts_column(headings: Sequence[str], wanted: str | None) -> int:
         return find_column(headings, wanted)
     if (found := likely_counts(headings)) is not None:
         return found
-    raise AmbiguousInputError(
+    raise counts_question(headings)
+
+
+def counts_question(headings: Sequence[str]) -> AmbiguousInputError:
+    return AmbiguousInputError(
         "It is not clear which column holds the raw coincidences.",
         option="counts_column",
         choices=headings,

@@ -15,8 +15,10 @@ from typing import Any
 
 import numpy as np
 
+from witness_engine.counts.projectors import MAX_BITS
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.io.documents import check_json
+from witness_engine.io.file_kinds import searchable_json
 from witness_engine.io.npy import load_npy
 from witness_engine.io.tabular import decode_text
 from witness_engine.linalg import Array
@@ -24,7 +26,6 @@ from witness_engine.linalg import Array
 MAX_RESULT_BYTES = 100 * 2**20
 MAX_CIRCUITS = 20_000
 MAX_SHOTS = 20_000_000  # twice what one IBM job can hold
-MAX_BITS = 64
 MAX_BITS_IN_ALL = 320_000_000
 MAX_OUTCOMES = 2_000_000
 _FLIPS = "measurement_flips."
@@ -62,8 +63,7 @@ class CircuitCounts:
 
 def is_ibm_result(content: bytes) -> bool:
     """Whether the bytes are meant as IBM's result JSON. They may still be damaged."""
-    head = content[:256].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    if not head.startswith(b"{") or not (mark := _MARK.search(text := content.replace(b"\0", b""))):
+    if not (mark := _MARK.search(text := searchable_json(content))):
         return False
     return mark[0] == b'"pub_results"' or b'"dtype"' in text or not _OWN_COUNTS.search(text)
 

@@ -36,8 +36,7 @@ def is_kwiat(text: str) -> bool:
 
 
 def read_kwiat(text: str, options: ReadOptions) -> FileContents:
-    if len(text) > MAX_CHARACTERS:
-        raise InputError(f"A tomo_input file can be at most {MAX_CHARACTERS >> 20} MB.")
+    _check_length(len(text))
     text = re.sub(r"[#%].*|\.\.\..*\n", "", text).lower()
     if not (rows := _assigned(text, "tomo_?input")):
         raise InputError("tomo_input is not a list of rows of numbers.")
@@ -71,8 +70,7 @@ def ends_in_kets(rows: Sequence[Sequence[complex]] | Array) -> bool:
 
 
 def read_kwiat_table(table: TextTable, options: ReadOptions) -> FileContents:
-    if sum(map(len, table.lines)) > MAX_CHARACTERS:
-        raise InputError(f"A tomo_input file can be at most {MAX_CHARACTERS >> 20} MB.")
+    _check_length(sum(map(len, table.lines)))
     first = next(iter(_table_rows(table)))
     rows = (row.cells for row in table.rows(first.line) if not row.is_comment)
     return read_rows([[complex_number(table.with_point(c)) for c in row] for row in rows], options)
@@ -165,6 +163,11 @@ def crosstalk_notes(crosstalk: Array | None) -> tuple[str, ...]:
     if crosstalk is None or np.isin(crosstalk, (0, 1)).all():
         return ()
     return ("The file states crosstalk. It is not undone: the verdict uses the raw counts.",)
+
+
+def _check_length(characters: int) -> None:
+    if characters > MAX_CHARACTERS:
+        raise InputError(f"A tomo_input file can be at most {MAX_CHARACTERS >> 20} MB.")
 
 
 def _assigned(text: str, name: str) -> list[list[complex]]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from witness_engine.counts.bit_order import LEFT_IS_TAKEN
 from witness_engine.counts.durations import is_duration
-from witness_engine.counts.lab_files import FileContents, ReadOptions, naming
+from witness_engine.counts.lab_files import FileContents, ReadOptions, first_few, naming
 from witness_engine.counts.parts import Part, distinct
 from witness_engine.counts.readers import kwiat
 from witness_engine.counts.readers.arrays import has_times, read_histograms
@@ -24,7 +24,8 @@ from witness_engine.counts.readers.records import is_flat, tables_at
 from witness_engine.counts.readers.refusals import refuse_other_kinds, unrecognised
 from witness_engine.counts.readers.sheets import ALL_SHEETS, read_sheets, sheet_named
 from witness_engine.counts.readers.shots import as_array, circuits_in
-from witness_engine.counts.readers.tree import Found, Node, Rank, is_simulated, path_name
+from witness_engine.counts.readers.tree import Found, Node, Rank, path_name
+from witness_engine.counts.remarks import says_simulated
 from witness_engine.counts.roles import count_columns
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 
@@ -46,7 +47,7 @@ class Nested:
 
     def read(self) -> FileContents:
         options = self.options
-        mapped = options.sheet or options.all_columns.keys() - {"counts", "seconds"}
+        mapped = options.sheet or options.is_mapped
         if not mapped and is_kwiat_document(self.tree):
             reading = read_kwiat_document(self.tree, options)
         elif not mapped and (rows := self._kwiat_rows()) is not None:
@@ -58,7 +59,7 @@ class Nested:
         if not (reading.tallies or reading.sparse or reading.curves):
             raise InputError("The file holds no counts.")
         notes = [f"Left out: {error}" for error in self.left_out[:5]]
-        simulated = is_simulated(Node(self.tree).remarks())
+        simulated = says_simulated(Node(self.tree).remarks())
         return replace(
             reading, notes=(*reading.notes, *notes), simulated=reading.simulated or simulated
         )
@@ -179,7 +180,7 @@ class Nested:
             return self._read(found)
         with naming(f"Part {quoted(first, 80)}"):
             reading = self._read(found)
-        listed = ", ".join(map(quoted, likely[:5])) + ", …" * (len(likely) > 5)
+        listed = first_few(map(quoted, likely))
         note = f"The counts are those of {quoted(first, 80)}. The file also holds {listed}."
         return replace(reading, notes=(*reading.notes, note))
 
@@ -197,8 +198,7 @@ class Nested:
                 choices=found.suggested,
             )
         part, options = _without_skipped(part, options)
-        simulated = is_simulated(part.remarks)
-        part = replace(part, simulated=simulated)
+        part = replace(part, simulated=says_simulated(part.remarks))
         is_open = not (part.bit_order or options.bit_order) and _is_same_reversed(part, options)
         part = replace(part, bit_order="left") if is_open else part
         reading = read_bit_strings(part, options) or read_part(part, options)

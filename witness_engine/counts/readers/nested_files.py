@@ -6,7 +6,7 @@ from typing import Any
 from witness_engine.counts.lab_files import ReadOptions
 from witness_engine.counts.readers.ibm import is_ibm_result, read_ibm_result
 from witness_engine.counts.readers.nested import Nested
-from witness_engine.counts.sources import MAX_FILE_BYTES, is_npz, is_zip, open_zip, read_member
+from witness_engine.counts.sources import MAX_FILE_BYTES, is_npz, is_zip, npz_arrays, open_zip
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.io.documents import check_size, load_document
 from witness_engine.io.hdf5 import is_hdf5, load_hdf5
@@ -14,7 +14,7 @@ from witness_engine.io.mat import load_mat
 from witness_engine.io.npy import NPY_MAGIC, load_npy
 from witness_engine.linalg import Array
 
-_START = re.compile(r"""\s*(?:```\w*\s*)?(?:\{|\[\s*[\[{('"]|\[[\s\d.+-]*,[\s\d.,+-]*(\]\s*)?$)""")
+_START = re.compile(r"""\s*(?:\{|\[\s*[\[{('"]|\[[\s\d.+-]*,[\s\d.,+-]*(\]\s*)?$)""")
 _PRINTED = re.compile(
     r"""(?im)^(?![ \t]*(?:\#|%|//)).{0,300}?(?:
         Counter\(\{
@@ -41,10 +41,7 @@ def nested_arrays(content: bytes, options: ReadOptions, name: str) -> Nested | N
     with open_zip(content, MAX_FILE_BYTES) as archive:
         if not is_npz(archive):
             return None
-        arrays = {
-            member.filename.removesuffix(".npy"): load_npy(read_member(archive, member))
-            for member in archive.infolist()
-        }
+        arrays = npz_arrays(archive)
     check_size(sum(array.size for array in arrays.values() if array.dtype.kind in "US"))
     return Nested({key: _plain(array) for key, array in arrays.items()}, options, name)
 

@@ -23,6 +23,7 @@ from witness_engine.unbiased import unbiased_index
 
 _SETTING = {"setting", "settings", "basis", "bases", "pauli", "measurement", "observable"}
 _OUTCOME = {"outcome", "outcomes", "bitstring", "bitstrings", "bits", "result", "port", "level"}
+_OUTCOME_CELL = re.compile(r"[\s'\"=|(\[]*(0[xb][\da-f]+|[-+\d][-+\d\s.,:eE]*)\W*")
 _ONES = re.compile(r"((n|no|num|number)( of)? )?ones|(hamming )?weight|excitations")
 _ANGLE = re.compile(
     r"°|\b(deg\w*|rad|angles?|angol\w+|[áâa]ngulo|winkel|alpha|beta|gamma|theta|[αβγθϑ]|"
@@ -144,9 +145,8 @@ def _label_roles(part: Part, options: ReadOptions, given: Roles) -> Roles:
 
 def _outcome_roles(part: Part, free: list[int]) -> Roles:
     names = {column: head.words(part.headings[column]) for column in free}
-    if (
-        ones := [column for column in free if _ONES.fullmatch(" ".join(names[column]))]
-    ) and not any(_OUTCOME & set(words) for words in names.values()):
+    ones = [column for column in free if _ONES.fullmatch(" ".join(names[column]))]
+    if ones and not any(_OUTCOME & set(words) for words in names.values()):
         return {"ones": ones[0]}
     found = [
         column
@@ -154,11 +154,7 @@ def _outcome_roles(part: Part, free: list[int]) -> Roles:
         if (_OUTCOME & set(words) or words in (["state"], ["output"]))
         and len(words) < 3
         and not any(cell.isalpha() and label_of(cell) for cell in part.sample(column))
-        and _mostly(
-            part,
-            column,
-            re.compile(r"[\s'\"=|(\[]*(0[xb][\da-f]+|[-+\d][-+\d\s.,:eE]*)\W*").fullmatch,
-        )
+        and _mostly(part, column, _OUTCOME_CELL.fullmatch)
     ]
     if len(found) > 1 and all(len(names[column]) == 2 for column in found):
         return {f"outcome{party}": column for party, column in enumerate(_ordered(part, found))}

@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from witness_engine.counts.parts import Part
+from witness_engine.counts.parts import MAX_COLUMNS, Part
 from witness_engine.counts.projectors import label_of, polarisation_letters
 from witness_engine.counts.readers.tree import Node, cell, is_single, path_name
 from witness_engine.errors import InputError
 from witness_engine.io.documents import MAX_VALUES
-
-MAX_COLUMNS = 256
 
 _SHORT = 16  # a longer list in a record is an array of its own
 _SAMPLE = 20

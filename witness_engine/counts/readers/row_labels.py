@@ -8,8 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from witness_engine.counts.lab_files import ANGLES, ReadOptions, naming
-from witness_engine.counts.parts import MAX_ROWS as MAX_ROWS, Part
+from witness_engine.counts.lab_files import ANGLES, ReadOptions, first_few, naming
+from witness_engine.counts.parts import Part
 from witness_engine.counts.projectors import (
     angle_in,
     angle_note,
@@ -20,7 +20,7 @@ from witness_engine.counts.projectors import (
 )
 from witness_engine.counts.readers import headings as head
 from witness_engine.counts.readers.outcomes import named_settings, outcomes_in, plain_tallies
-from witness_engine.counts.roles import Roles, count_columns, family_of, numbered
+from witness_engine.counts.roles import Roles, count_columns, is_label_role, numbered
 from witness_engine.counts.tallies import Tally
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 
@@ -46,9 +46,8 @@ class LabelledRows:
 def find_labelled_rows(part: Part, roles: Roles, options: ReadOptions) -> LabelledRows:
     part, notes = _labelled_only(part, roles)
     counted, parties = count_columns(roles), numbered(roles, "party")
-    described = [role for role in ("projector", "setting") if role in roles] + ["party"] * bool(
-        parties
-    )
+    described = [role for role in ("projector", "setting") if role in roles]
+    described += ["party"] * bool(parties)
     if len(described) > 1:
         raise InputError(
             f"The roles {' and '.join(described)} both say what was measured. Use one."
@@ -93,16 +92,15 @@ def filled_down(cells: Sequence[str]) -> list[str]:
 
 def _labelled_only(part: Part, roles: Roles) -> tuple[Part, tuple[str, ...]]:
     """Rows with no label at all are left out. A label that stands once holds for its block."""
-    labels = [c for role, c in roles.items() if family_of(role) in ("measured", "outcome")]
+    labels = [c for role, c in roles.items() if is_label_role(role)]
     if all(all(part.columns[column]) for column in labels):
         return part, ()
     rows = zip(*(part.columns[column] for column in labels), strict=True)
     has_label = list(map(any, rows))
     notes: tuple[str, ...] = ()
     if lost := [row for row, found in enumerate(has_label) if not found]:
-        places = ", ".join(part.place(row).lower() for row in lost[:8])
-        more = f" and {len(lost) - 8} more" * (len(lost) > 8)
-        notes = (f"Left out, having no label: {places}{more}.",)
+        places = [part.place(row).lower() for row in lost]
+        notes = (f"Left out, having no label: {first_few(places, 8)}.",)
         part = part.keeping([row for row, found in enumerate(has_label) if found])
     if not part.size:
         raise InputError("No row has a label.")

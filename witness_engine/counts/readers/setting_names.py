@@ -85,9 +85,8 @@ def _texts(place: Node, alone: bool, widths: Collection[int]) -> list[str]:
         listed = [
             value for key, value in islice(entries.items(), 200) if _NAMES_A_SETTING.search(key)
         ]
-        if isinstance(indices := entries.get("m_idx"), list) and all(
-            n in (0, 1, 2) for n in indices
-        ):
+        indices = entries.get("m_idx")
+        if isinstance(indices, list) and all(n in (0, 1, 2) for n in indices):
             listed.append(["ZXY"[int(n)] for n in indices])  # as Qiskit's tomography numbers them
         texts += [word for word in map(_word, listed) if len(word) in widths]
     for key, value in place.facts.items() if alone else ():

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from witness_engine.counts.exposures import timed_by_name
-from witness_engine.counts.lab_files import FileContents, ReadOptions, naming
+from witness_engine.counts.lab_files import FileContents, ReadOptions, first_few, naming
 from witness_engine.counts.projectors import label_in_name
 from witness_engine.counts.readers.values import NoDataError
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
@@ -21,7 +21,7 @@ def sheet_named(names: Sequence[str], wanted: str) -> str:
     for spelled in (str, lambda name: name.casefold().strip(" /")):
         if found := [name for name in names if spelled(name) == spelled(wanted)]:
             return found[0]
-    listed = ", ".join(map(quoted, names[:30])) + ", …" * (len(names) > 30)
+    listed = first_few(map(quoted, names), 30)
     raise InputError(f"There is no sheet or path named {quoted(wanted)}. The file has {listed}.")
 
 
@@ -54,7 +54,7 @@ def read_sheets(
     kept = readings if wants_all else _of_the_run(readings)
     notes = [f"Left out: {error}" for error in list(damaged.values())[:5]]
     if others := [quoted(name) for name in readings if name not in kept]:
-        notes.append(f"Left out, as working and not raw counts: {', '.join(others[:8])}.")
+        notes.append(f"Left out, as working and not raw counts: {first_few(others, 8)}.")
     return _joined(kept, notes)
 
 

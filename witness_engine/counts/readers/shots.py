@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from witness_engine.counts.readers.ibm import MAX_BITS, MAX_CIRCUITS, tally_shots
+from witness_engine.counts.projectors import MAX_BITS
+from witness_engine.counts.readers.ibm import MAX_CIRCUITS, tally_shots
 from witness_engine.counts.readers.setting_names import setting_at, setting_in
 from witness_engine.counts.readers.tree import Node, cell, is_single, single
 from witness_engine.errors import InputError, quoted

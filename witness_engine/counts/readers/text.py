@@ -39,9 +39,8 @@ def read_grid(table: TextTable, options: ReadOptions, name: str = "") -> FileCon
         return picoquant.read_export(table, top, options)
     if any(row.cells[0].upper().startswith("*BLOCK") for row in top):
         return FileContents(curves=_becker_hickl(table, options))
-    mapped = options.all_columns.keys() - {"counts", "seconds"}
     for row, below in zip_longest(top, top[1:]):
-        if not mapped and _holds_times(table, row, below) and not _is_grid(table):
+        if not options.is_mapped and _holds_times(table, row, below) and not _is_grid(table):
             return FileContents(curves=_curves_in_rows(table, row, options))
     width = max((len(row.cells) for row in top), default=0)
     if width > MAX_CURVES + 1:
@@ -127,7 +126,7 @@ def _becker_hickl(table: TextTable, options: ReadOptions) -> tuple[Curve, ...]:
         raise InputError("The file is cut off: a *BLOCK has no *END.")
     titles = [f"block {number}" for number in range(1, len(starts) + 1)]
     curves: list[Curve] = []
-    every = replace(options, counts_column=None, columns=(), seconds_column=options.seconds_choice)
+    every = options.with_only_seconds()
     remarks = "\n".join(table.lines[: min(starts, default=0)][:TOP_ROWS])
     for start, end, title in zip(starts, ends, titles, strict=True):
         numbers = find_body(table, start + 2, end).numbers

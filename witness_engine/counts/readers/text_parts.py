@@ -11,13 +11,12 @@ from witness_engine.counts.parts import MAX_COLUMNS, MAX_ROWS, Part
 from witness_engine.counts.projectors import is_angle_scan, label_of, polarisation_letters
 from witness_engine.counts.readers.body import (
     LOST_VALUE,
-    cell_at,
     is_row_of_units,
     remark_of,
     split_headings,
 )
 from witness_engine.errors import InputError
-from witness_engine.io.tabular import Row, TextTable
+from witness_engine.io.tabular import Row, TextTable, cell_at
 
 TOP_ROWS = 200
 

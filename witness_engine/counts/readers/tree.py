@@ -1,7 +1,6 @@
 """A place in a nested file, and what stands around it. JSON, HDF5 and MATLAB all look like this."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -14,10 +13,6 @@ from witness_engine.errors import InputError
 
 _MOST_FACTS = 200
 _MOST_ENTRIES = 1000
-_SIMULATED = re.compile(
-    r"(?is)^\w*simulated: (true|1|yes)$|^(?!\w*simulated:).*(?<![a-z])simulated(?![a-z])"
-    r"|^(backend|device|target|machine)\w*: .*(simulator|emulator|\baer|\bfake_)"
-)
 
 
 class Rank(IntEnum):
@@ -99,10 +94,6 @@ class Node:
         """What the dictionaries on the way up state, nearest first."""
         facts = (fact for node in self.upwards() for fact in node.facts.items())
         return [(0, f"{key}: {value}") for key, value in facts if value is not None]
-
-
-def is_simulated(remarks: Iterable[tuple[int, str]]) -> bool:
-    return any(_SIMULATED.search(text[:1000]) for _, text in remarks)
 
 
 def is_single(value: object) -> bool:
