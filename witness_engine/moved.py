@@ -42,6 +42,7 @@ _MODULES = {
     "states.record": "states.target",
     "store.records": "store.summaries",
     "tabular": "io.tabular",
+    "training.certified.lbfgs": "training.lbfgs",
     "training.tasks": "jobs.tasks.training",
     "verification.certificate": "witness.certificate",
     "verification.certificate_search": "certification",

@@ -7,15 +7,15 @@ import numpy as np
 
 from witness_engine.errors import InputError
 from witness_engine.io.safe_text import csv_text
-from witness_engine.linalg import PAULI_BASES, dagger
 from witness_engine.states.symmetric import require_dense
 from witness_engine.states.target import MAX_PARTIES
+from witness_engine.training.local_operators import PAULIS
 from witness_engine.witness.record import Witness
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import SparsePauliOp
 
-_PAULIS = np.array([np.eye(2), *(u * [1, -1] @ dagger(u) for u in PAULI_BASES.values())])
+_IXYZ = np.array([np.eye(2), *PAULIS])
 # Relative to the largest coefficient. All 4⁷ dropped terms together stay below the proof's slack.
 _NEGLIGIBLE = 1e-14
 
@@ -44,7 +44,7 @@ def pauli_terms(witness: Witness) -> dict[str, float]:
     require_dense(parties, "A list of every Pauli word")
     tensor = witness.operator.reshape(witness.dims * 2)
     for left in range(parties, 0, -1):
-        tensor = np.tensordot(tensor, _PAULIS / 2, axes=([0, left], [2, 1]))
+        tensor = np.tensordot(tensor, _IXYZ / 2, axes=([0, left], [2, 1]))
     coefficients = tensor.real.ravel()
     least = _NEGLIGIBLE * np.abs(coefficients).max()
     words = map("".join, product("IXYZ", repeat=parties))

@@ -6,7 +6,8 @@ from dataclasses import replace
 from witness_engine.errors import NoWitnessError
 from witness_engine.progress import Monitor
 from witness_engine.states import MAX_PARTIES, SymmetricState
-from witness_engine.training.certified.search import Found, search
+from witness_engine.training.certified.search import search
+from witness_engine.training.found import TIE, Found
 from witness_engine.training.pairs.search import pair_search, suits_pair_search
 from witness_engine.training.request import Request
 from witness_engine.training.symmetric.frames import symmetric_view
@@ -15,8 +16,6 @@ from witness_engine.training.symmetric.search import symmetric_search
 from witness_engine.training.tidy_axes import tidy_axes
 from witness_engine.training.workers import Workers
 from witness_engine.witness.record import Witness
-
-_TIE = 3e-4  # goes to the general search, which prefers textbook settings
 
 
 def certified_search(
@@ -74,5 +73,6 @@ def _better(request: Request, general: Found, symmetric: Found | None) -> Found:
     if symmetric is None:
         return general
     ahead, behind = (request.goal.merit(found.witness.shot_model) for found in (symmetric, general))
-    best = symmetric if ahead > behind + _TIE * (behind > 0) else general
+    # A tie goes to the general search, which prefers textbook settings.
+    best = symmetric if ahead > behind + TIE * (behind > 0) else general
     return Found(best.witness, general.complete and symmetric.complete)

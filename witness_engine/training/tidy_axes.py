@@ -11,6 +11,8 @@ import numpy as np
 from witness_engine.linalg import Array, kron
 from witness_engine.states import State
 from witness_engine.states.bloch import axis_angles, axis_basis, bloch_vector
+from witness_engine.training.finishing import SAFETY
+from witness_engine.training.local_operators import PAULIS
 from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Setting, Witness
 from witness_engine.witness.turning import turned
@@ -18,7 +20,6 @@ from witness_engine.witness.turning import turned
 # A setting, a qubit, and the component of its Bloch vector that is to be zero.
 Zero = tuple[int, int, int]
 
-_PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 # An axis along Z, X or Y, or else in the XZ plane, the YZ plane or the equator.
 _WISHES = ((0, 1), (1, 2), (0, 2), (1,), (0,), (2,))
 _EXACT = 1e-9
@@ -26,7 +27,6 @@ _SLIGHT = 0.01  # radians: an axis that can move less is not worth a turn
 _MOST_FIRST_SETTINGS = 6
 _STEPS = 20
 _DECIMALS = 9  # of a certificate's factors
-_SAFETY = 1e-12
 
 
 def tidy_axes(witness: Witness) -> Witness:
@@ -49,14 +49,14 @@ def tidy_axes(witness: Witness) -> Witness:
     moved = witness if best is choices[0] else turned(witness, list(best), _DECIMALS)
     order = np.argsort([round(_oddness(axes)) for axes in _axes(kets, best)], kind="stable")
     tidied = replace(moved, settings=tuple(_upright(moved.settings[m]) for m in order))
-    return replace(tidied, offset=tidied.offset + max(_SAFETY - tidied.proved_floor, 0))
+    return replace(tidied, offset=tidied.offset + max(SAFETY - tidied.proved_floor, 0))
 
 
 def free_turns(target: State) -> Array:
     """A basis of the small turns that leave the target alone, as a rotation vector a qubit."""
     changes = []
     for qubit, pauli in np.ndindex(target.parties, 3):
-        spin = kron(_PAULIS[pauli] if j == qubit else np.eye(2) for j in range(target.parties))
+        spin = kron(PAULIS[pauli] if j == qubit else np.eye(2) for j in range(target.parties))
         changes.append((spin @ target.matrix - target.matrix @ spin).view(float).ravel())
     _, sizes, turns = np.linalg.svd(np.transpose(changes), full_matrices=False)
     return turns[sizes < _EXACT].reshape(-1, target.parties, 3)
@@ -96,13 +96,13 @@ def _solved(kets: Array, freedom: Array, turns: Array, zeros: list[Zero]) -> Arr
 
 def _unitaries(rotation_vectors: Array) -> Array:
     half = np.linalg.norm(rotation_vectors, axis=1)[:, None, None] / 2
-    spins = np.tensordot(rotation_vectors, _PAULIS, 1) / 2
+    spins = np.tensordot(rotation_vectors, PAULIS, 1) / 2
     return np.cos(half) * np.eye(2) - 1j * np.sinc(half / np.pi) * spins
 
 
 def _axes(kets: Array, turns: Array) -> Array:
     moved = np.einsum("jab,mjb->mja", turns, kets)
-    return np.einsum("mja,cab,mjb->mjc", moved.conj(), _PAULIS, moved).real
+    return np.einsum("mja,cab,mjb->mjc", moved.conj(), PAULIS, moved).real
 
 
 def _motions(axes: Array, freedom: Array) -> Array:

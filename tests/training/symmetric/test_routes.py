@@ -3,7 +3,7 @@ import pytest
 from witness_engine import NoWitnessError, train
 from witness_engine.training import routes
 from witness_engine.training.baselines import BASELINES
-from witness_engine.training.certified.search import Found
+from witness_engine.training.found import Found
 from witness_engine.training.workers import Workers
 
 

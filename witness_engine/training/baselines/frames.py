@@ -13,6 +13,7 @@ from witness_engine.training.local_operators import apply_to_each, product_trace
 Frame = tuple[Array, ...]
 
 NEGLIGIBLE = 1e-12
+# The last digits of these decide the id of a baseline, so the exact matrices cannot stand in.
 PAULIS = np.array([(basis * [1, -1]) @ dagger(basis) for basis in PAULI_BASES.values()])
 
 

@@ -1,7 +1,6 @@
 """The two textbook witnesses of a GHZ state of many qubits, in the symmetric form."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from witness_engine.errors import NoWitnessError
 from witness_engine.linalg import Array
 from witness_engine.states.bloch import axis_basis
 from witness_engine.states.symmetric import SymmetricState
+from witness_engine.training.finishing import paid_for
 from witness_engine.witness.forms.blocks import SplitFactor
 from witness_engine.witness.forms.symmetric import symmetric_witness
 from witness_engine.witness.record import ROUNDING, Witness
@@ -71,4 +71,4 @@ def _proved(
         name=f"{target.name} {method}".strip(),
         method=method,
     )
-    return replace(witness, offset=offset - min(witness.proved_floor, 0)).rescaled()
+    return paid_for(witness)

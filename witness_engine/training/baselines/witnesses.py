@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from witness_engine.training.baselines.frames import (
 from witness_engine.training.baselines.ghz import ghz_fidelity_witness, ghz_stabiliser_witness
 from witness_engine.training.baselines.grouping import Grouping, groupings
 from witness_engine.training.baselines.unbiased import unbiased_witness
+from witness_engine.training.finishing import paid_for
 from witness_engine.training.local_operators import apply_to_each
 from witness_engine.witness.certificate import Entry, Term
 from witness_engine.witness.claims import Claim, claim_for
@@ -184,8 +185,7 @@ def _proved(method: str, bound: _Bound, offset: float, subtracted: Iterable[Sett
         name=f"{bound.target.name} {method}".strip(),
         method=method,
     )
-    # Terms that were dropped as negligible are paid for here.
-    return replace(witness, offset=offset - min(witness.proved_floor, 0)).rescaled()
+    return paid_for(witness)  # the terms that were dropped as negligible
 
 
 def _entry(bound: _Bound, partition: Partition) -> Entry:

@@ -14,12 +14,10 @@ from witness_engine.statistics.goal import Goal
 from witness_engine.statistics.outcomes import JointOutcomes
 from witness_engine.statistics.shots import ShotModel
 from witness_engine.training.certified.problem import Problem, StartBatch, party_bases
+from witness_engine.training.finishing import SAFETY, compact, plain_phases
 from witness_engine.training.request import Request
 from witness_engine.witness.certificate import Entry, Term, proved_floor
 from witness_engine.witness.record import Setting, Witness
-
-_DECIMALS = 7  # of a certificate's factors: shorter files, for a millionth of tolerance
-_SAFETY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +42,7 @@ class Candidate:
     def witness(self, request: Request) -> Witness:
         """The witness in the lab's frame. Its offset comes from the certificate as it is saved."""
         bases, weights = _exact_settings(self.problem, self.point)
-        in_lab = [tidy(f @ b) for f, b in zip(self.problem.frame, bases, strict=True)]
+        in_lab = [plain_phases(f @ b) for f, b in zip(self.problem.frame, bases, strict=True)]
         rows = request.bases or zip(*in_lab, strict=True)
         scale = self.model.value(1) - self.model.value(0)
         partitions = covered_partitions(request.rules_out, request.target.parties)
@@ -58,7 +56,7 @@ class Candidate:
             shots=request.shots,
         )
         floor = proved_floor(traceless.operator, traceless.dims, partitions, certificate)
-        return replace(traceless, offset=_SAFETY - floor, certificate=certificate)
+        return replace(traceless, offset=SAFETY - floor, certificate=certificate)
 
     def _entry(self, partition: Partition, scale: float) -> Entry:
         problem, dims = self.problem, self.problem.target.dims
@@ -75,7 +73,7 @@ class Candidate:
 
 
 def merit(model: ShotModel, shots: float) -> float:
-    """`Goal.merit` for the usable tolerance."""
+    """`Goal.merit` for the usable tolerance, as version 0.1 had it."""
     return Goal(shots).merit(model)
 
 
@@ -85,16 +83,3 @@ def _exact_settings(problem: Problem, point: StartBatch) -> tuple[list[Array], A
     bases = [nearest_unitary(rough[leader]) for leader in problem.symmetry.leaders]
     weights = point.weights[0] @ problem.symmetry.outcome_average
     return bases, weights - weights.mean(axis=1, keepdims=True)
-
-
-def tidy(bases: Array) -> Array:
-    """The same outcomes, each with its first sizeable amplitude real and positive."""
-    first = (np.abs(bases) > 1e-3).argmax(axis=-2, keepdims=True)
-    return bases * np.exp(-1j * np.angle(np.take_along_axis(bases, first, axis=-2)))
-
-
-def compact(factor: Array) -> Array:
-    """Nearly the same F F† from fewer columns and digits."""
-    left, sizes, _ = np.linalg.svd(factor, full_matrices=False)
-    rank = max(1, int((sizes > 1e-3).sum()))
-    return (left[:, :rank] * sizes[:rank]).round(_DECIMALS)

@@ -14,6 +14,7 @@ from witness_engine.training.certified.descent import Stage, descend
 from witness_engine.training.certified.lanes import Lane
 from witness_engine.training.certified.problem import Problem, StartBatch
 from witness_engine.training.certified.proof import Candidate
+from witness_engine.training.found import TIE, curves
 from witness_engine.training.workers import Workers
 
 
@@ -52,7 +53,6 @@ _FINISH = (
 
 # With cheap shots the weights grow large, and the descent crawls along narrow valleys.
 _SLOW_BELOW_PRICE = 0.005
-_TIE = 3e-4  # a difference in tolerance that no experiment would notice
 _TASK_STEP_COST = 2.5  # milliseconds; a larger batch gains nothing and leaves cores idle
 _EXPLORING_SHARE = 0.7  # of a time limit; the rest tightens the proof
 
@@ -92,11 +92,11 @@ class Race:
             part = monitor.part(0.9 - 0.2 / (turn + 1), 0.9 - 0.2 / (turn + 2))
             lanes = self._advance(lanes, _POLISH.stages, price, deadline, part, "refining")
             lanes = _leaders(lanes, _POLISH)
-            if all(abs(_lead([lane]) - before[lane.problem]) < _TIE for lane in lanes):
+            if all(abs(_lead([lane]) - before[lane.problem]) < TIE for lane in lanes):
                 break
             # At the high price of an apparatus, estimates can swing about an optimum for good.
             if self.goal.apparatus and all(
-                _lead([lane]) < highest[lane.problem] + _TIE for lane in lanes
+                _lead([lane]) < highest[lane.problem] + TIE for lane in lanes
             ):
                 break
         part = monitor.part(0.9, 1)
@@ -122,21 +122,16 @@ class Race:
             advanced.setdefault(lane, []).append(batch)
             if candidate:
                 self._consider(candidate)
-            monitor.report(Progress((done + 1) / len(tasks), activity, self._curves()))
+            values = curves(self.goal, self.best.model if self.best else None, self.merit)
+            monitor.report(Progress((done + 1) / len(tasks), activity, values))
         self.cut_short |= monitor.cancelled() or time.time() >= deadline
         return [Lane(lane.problem, StartBatch.join(batches)) for lane, batches in advanced.items()]
 
     def _consider(self, candidate: Candidate) -> None:
         merit = self.goal.merit(candidate.model)
-        standing = merit + _TIE * (merit > 0 and not candidate.problem.turning)
+        standing = merit + TIE * (merit > 0 and not candidate.problem.turning)
         if not self.best or standing > self._best_standing:
             self.best, self.merit, self._best_standing = candidate, merit, standing
-
-    def _curves(self) -> dict[str, float]:
-        curves = {"proved tolerance": self.best.model.tolerance() if self.best else 0.0}
-        if self.goal != Goal(math.inf):
-            curves[self.goal.name] = max(self.merit, 0.0)
-        return curves
 
 
 def _pieces(lane: Lane) -> list[StartBatch]:
@@ -159,7 +154,7 @@ def _leaders(lanes: list[Lane], heat: Heat) -> list[Lane]:
         rows = []
         for row in np.argsort(-estimates, kind="stable"):
             # Starts that tie have found the same optimum: one of them is enough.
-            repeat = heat.share < 1 and any(abs(estimates[row] - e) < _TIE / 2 for e in taken)
+            repeat = heat.share < 1 and any(abs(estimates[row] - e) < TIE / 2 for e in taken)
             if estimates[row] > least and not repeat:
                 rows.append(row)
                 taken.append(estimates[row])

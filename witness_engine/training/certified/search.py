@@ -2,7 +2,6 @@
 
 import math
 import time
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,22 +12,14 @@ from witness_engine.progress import Monitor
 from witness_engine.training.certified.cost import price_and_conditions
 from witness_engine.training.certified.lanes import Lane, opening_lanes, thinned
 from witness_engine.training.certified.race import Race
+from witness_engine.training.found import LEAST_TOLERANCE, Found, break_even_price, nothing_found
 from witness_engine.training.request import Request
 from witness_engine.training.workers import Workers
 from witness_engine.witness.record import Witness
 
-LEAST_TOLERANCE = 1e-6
 _SOUND_TOLERANCE = 0.05
 # A whole race lasts about this many seconds of one core for each millisecond of its first step.
 _SECONDS_PER_STEP_COST = 0.6
-
-
-@dataclass(frozen=True)
-class Found:
-    """`complete` is false when a cancel or the time limit ended the search."""
-
-    witness: Witness
-    complete: bool
 
 
 def search(
@@ -69,9 +60,8 @@ def _seek_fewest_shots(race: Race, lanes: list[Lane]) -> None:
     for start, end in ((0.98, 0.99), (0.99, 1)):
         if race.best is None or _plain_tolerance(race) < LEAST_TOLERANCE:
             return
-        model, before = race.best.model, race.merit
-        price = -model.value(0) / max(model.std_error(0, 1), LEAST_TOLERANCE)
-        race.run([Lane(race.best.problem, race.best.point)], min(price, 1), (start, end))
+        price, before = break_even_price(race.best.model), race.merit
+        race.run([Lane(race.best.problem, race.best.point)], price, (start, end))
         if blocked and race.merit <= before:
             return
 
@@ -93,13 +83,3 @@ def _refuse_hopeless(request: Request) -> None:
                 f"No witness was found: across {partition_label(partition)} the target has a "
                 "positive partial transpose, so no number of settings gives a proof of this kind."
             )
-
-
-def nothing_found(request: Request, cut_short: bool) -> NoWitnessError:
-    if cut_short:
-        return NoWitnessError("The search was stopped before it had proved a witness.")
-    advice = "Other or more settings" if request.bases else "More settings or another seed"
-    return NoWitnessError(
-        f"No witness was found with {request.settings} settings. This does not show that the "
-        f"state is separable. {advice} may find one."
-    )

@@ -15,12 +15,12 @@ from witness_engine.linalg import (
     random_unitary,
 )
 from witness_engine.states import State
-from witness_engine.training.local_operators import product_traces
+from witness_engine.training.local_operators import PAULIS, product_traces
 
 Start = list[list[Array]]
 
 _PAULI_TRIES = 24
-_IZXY = np.array([[[1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]]])
+_IZXY = np.array([np.eye(2), *PAULIS[[2, 0, 1]]])
 
 
 def random_starts(dims: Dims, settings: int, rng: np.random.Generator) -> Iterator[Start]:

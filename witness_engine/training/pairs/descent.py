@@ -15,7 +15,7 @@ from witness_engine.certification.pair_terms import soft_lowest
 from witness_engine.linalg import Array, dagger
 from witness_engine.pair_settings import PairSettings
 from witness_engine.progress import Monitor, Progress
-from witness_engine.training.certified.lbfgs import Lbfgs
+from witness_engine.training.lbfgs import Lbfgs
 from witness_engine.training.pairs.problem import PairPoint, PairProblem
 
 STEPS_A_PASS = 20

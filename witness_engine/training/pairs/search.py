@@ -13,8 +13,8 @@ from witness_engine.progress import Monitor, Progress
 from witness_engine.states import MAX_DIMENSION
 from witness_engine.statistics.outcomes import JointOutcomes
 from witness_engine.statistics.shots import ShotModel
-from witness_engine.training.certified.proof import compact, tidy
-from witness_engine.training.certified.search import LEAST_TOLERANCE, Found, nothing_found
+from witness_engine.training.finishing import SAFETY, compact, plain_phases
+from witness_engine.training.found import LEAST_TOLERANCE, TIE, Found, nothing_found
 from witness_engine.training.pairs import starts
 from witness_engine.training.pairs.descent import STEPS_A_PASS, improved
 from witness_engine.training.pairs.problem import PairPoint, PairProblem
@@ -25,8 +25,6 @@ from witness_engine.witness.record import Setting, Witness
 _LEAST_SECONDS, _MOST_SECONDS, _STEPS_WANTED = 3, 50, 700
 _PASSES_A_START = 12
 _MOST_STARTS = 12
-_TIE = 3e-4  # a difference in tolerance that no experiment would notice
-_SAFETY = 1e-12
 
 
 def suits_pair_search(request: Request) -> bool:
@@ -78,7 +76,7 @@ def pair_search(
     watch = Monitor(monitor.report, stopped)
     ends = improved(problem, chosen, passes, rng, watch, turning=not request.bases, run=workers.map)
     # Where a textbook witness ties with the best, a lab prefers it.
-    scores = [_merit(request, problem, point) + _TIE for point in opening]
+    scores = [_merit(request, problem, point) + TIE for point in opening]
     scores += [_merit(request, problem, point) for point in ends]
     if scores:
         witness = _witness(request, problem, [*opening, *ends][np.argmax(scores)])
@@ -105,7 +103,7 @@ def _witness(request: Request, problem: PairProblem, point: PairPoint) -> Witnes
     """Its offset comes from the certificate as it is saved."""
     gain = problem.gain(point)
     weights = point.weights.reshape(request.settings, -1) / gain
-    rows = request.bases or zip(*map(tidy, point.bases), strict=True)
+    rows = request.bases or zip(*map(plain_phases, point.bases), strict=True)
     unshifted = Witness(
         target=request.target,
         settings=tuple(map(Setting, rows, weights - weights.mean(axis=1, keepdims=True))),
@@ -115,4 +113,4 @@ def _witness(request: Request, problem: PairProblem, point: PairPoint) -> Witnes
         method="certified",
         shots=request.shots,
     )
-    return replace(unshifted, offset=_SAFETY - unshifted.proved_floor)
+    return replace(unshifted, offset=SAFETY - unshifted.proved_floor)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from witness_engine.linalg import complex_normal
-from witness_engine.training.certified.lbfgs import Lbfgs
+from witness_engine.training.lbfgs import Lbfgs
 from witness_engine.training.symmetric.objective import Objective
 from witness_engine.training.symmetric.problem import Point
 from witness_engine.training.symmetric.proof import Candidate

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from witness_engine.linalg import Array, dagger
 from witness_engine.states import State
+from witness_engine.training.finishing import paid_for
 from witness_engine.witness.forms.symmetric import expanded, shared_axis
 from witness_engine.witness.record import Setting, Witness
 from witness_engine.witness.turning import turned
@@ -25,4 +26,4 @@ def lifted(
     if rows:
         pairs = zip(rows, moved.settings, strict=True)
         moved = replace(moved, settings=tuple(Setting(tuple(row), s.weights) for row, s in pairs))
-    return replace(moved, offset=moved.offset - min(moved.proved_floor, 0)).rescaled()
+    return paid_for(moved)

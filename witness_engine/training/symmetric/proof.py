@@ -16,6 +16,7 @@ from witness_engine.states.bloch import axis_angles, axis_basis
 from witness_engine.states.dicke import multiplicities, powers
 from witness_engine.statistics.ones import NumbersOfOnes
 from witness_engine.statistics.shots import ShotModel
+from witness_engine.training.finishing import DECIMALS
 from witness_engine.training.symmetric.axes import Axes
 from witness_engine.training.symmetric.margin import Margin
 from witness_engine.training.symmetric.orbits import alignment, images
@@ -23,8 +24,6 @@ from witness_engine.training.symmetric.problem import Point
 from witness_engine.witness.forms.blocks import SplitFactor
 from witness_engine.witness.forms.symmetric import symmetric_witness
 from witness_engine.witness.record import Witness
-
-_DECIMALS = 7  # of a certificate's factors: shorter files, for a millionth of tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,4 +100,4 @@ class Candidate:
         # Under a partial transpose, a rotation of the first group acts as its conjugate.
         frame = np.kron(frames[split].conj(), frames[problem.qubits - split])
         compact = frame @ left[:, :rank] * sizes[:rank] / math.sqrt(scale)
-        return SplitFactor(split, compact.round(_DECIMALS + max(0, round(math.log10(scale) / 2))))
+        return SplitFactor(split, compact.round(DECIMALS + max(0, round(math.log10(scale) / 2))))

@@ -8,6 +8,7 @@ import numpy as np
 
 from witness_engine.progress import Monitor, Progress
 from witness_engine.statistics.goal import Goal
+from witness_engine.training.found import curves
 from witness_engine.training.symmetric.descent import Stage, batches, descend, with_splits
 from witness_engine.training.symmetric.problem import Point
 from witness_engine.training.symmetric.proof import Candidate
@@ -27,7 +28,7 @@ _MOST_POLISHES = 8
 _FINAL_STEP_COST = 200  # milliseconds, for all the points that get every split
 # Early on this price steers clear of huge cancelling weights, even with unlimited shots.
 _LEAST_EARLY_PRICE, _LEAST_PRICE = 5e-3, 1e-4
-_TIE = 1e-3  # as a share of the tolerance
+_TIE_SHARE = 1e-3  # of the tolerance
 
 
 class Race:
@@ -103,16 +104,10 @@ class Race:
             for candidate in candidates:
                 if (merit := self.goal.merit(candidate.model)) > self.merit:
                     self.best, self.merit = candidate, merit
-            monitor.report(Progress(len(advanced) / len(points), activity, self._curves()))
+            values = curves(self.goal, self.best.model if self.best else None, self.merit)
+            monitor.report(Progress(len(advanced) / len(points), activity, values))
         self.cut_short |= monitor.cancelled() or time.time() >= deadline
         return advanced
-
-    def _curves(self) -> dict[str, float]:
-        model = self.best and self.best.model.under(self.goal.noise)
-        curves = {"proved tolerance": model.tolerance() if model else 0.0}
-        if math.isfinite(self.goal.shots):
-            curves[self.goal.name] = max(self.merit, 0.0)
-        return curves
 
 
 def _affordable(points: list[Point]) -> list[Point]:
@@ -125,12 +120,12 @@ def _affordable(points: list[Point]) -> list[Point]:
 
 
 def _tied(first: float, second: float) -> bool:
-    return abs(first - second) <= _TIE * abs(first) + 1e-6
+    return abs(first - second) <= _TIE_SHARE * abs(first) + 1e-6
 
 
 def _same_optimum(first: Point, second: Point) -> bool:
     scale = min(abs(first.estimate), 1 - first.estimate)
-    return abs(first.estimate - second.estimate) <= 3 * _TIE * scale + 1e-6
+    return abs(first.estimate - second.estimate) <= 3 * _TIE_SHARE * scale + 1e-6
 
 
 def _leaders(points: list[Point], most: int, share_behind: float) -> list[Point]:

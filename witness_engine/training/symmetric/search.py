@@ -13,7 +13,7 @@ from witness_engine.progress import Monitor
 from witness_engine.states import SymmetricState
 from witness_engine.states.dicke import splitting
 from witness_engine.statistics.goal import Goal
-from witness_engine.training.certified.search import LEAST_TOLERANCE, Found, nothing_found
+from witness_engine.training.found import LEAST_TOLERANCE, Found, break_even_price, nothing_found
 from witness_engine.training.request import Request
 from witness_engine.training.symmetric.frames import upright
 from witness_engine.training.symmetric.problem import Point
@@ -71,9 +71,7 @@ def _seek_fewest_shots(race: Race, starts: list[Point], monitor: Monitor) -> Non
     """The budget shows nothing. Drop it, then raise tolerance/Σσ by a step of Dinkelbach's."""
     race.run(starts, 0, monitor.part(0, 0.7))
     if race.best and race.best.model.tolerance() >= LEAST_TOLERANCE:
-        model, point = race.best.model, race.best.point
-        price = -model.value(0) / max(model.std_error(0, 1), LEAST_TOLERANCE)
-        race.refine([point], min(price, 1), monitor.part(0.7, 1))
+        race.refine([race.best.point], break_even_price(race.best.model), monitor.part(0.7, 1))
 
 
 def _refuse_product(target: SymmetricState) -> None:
