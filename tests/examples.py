@@ -33,3 +33,12 @@ def bell_witness():
         certificate=(Entry(((0,), (1,)), (Term((1,), singlet),)),),
         name="Bell fidelity",
     )
+
+
+def random_witness(rng, dims, count=2):
+    """Random bases and weights, which are no valid witness."""
+    settings = tuple(
+        Setting(tuple(random_unitary(rng, size) for size in dims), rng.normal(size=np.prod(dims)))
+        for _ in range(count)
+    )
+    return Witness(target=random_state(rng, dims), settings=settings, offset=0.5)

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from qiskit.quantum_info import Pauli, Statevector
 
-from tests.examples import bell_witness, random_state
-from witness_engine import InputError, Setting, Witness, load_witness, save_witness, state
+from tests.examples import bell_witness, random_witness
+from witness_engine import InputError, Setting, load_witness, save_witness, state
 from witness_engine.exports import (
     export_witness,
     formats_for,
@@ -18,16 +18,8 @@ from witness_engine.exports import (
     to_latex,
     to_sparse_pauli_op,
 )
-from witness_engine.linalg import PAULI_BASES, random_unitary
+from witness_engine.linalg import PAULI_BASES
 from witness_engine.states.qasm import load_circuit
-
-
-def lopsided(rng, dims, count=2):
-    settings = tuple(
-        Setting(tuple(random_unitary(rng, size) for size in dims), rng.normal(size=np.prod(dims)))
-        for _ in range(count)
-    )
-    return Witness(target=random_state(rng, dims), settings=settings, offset=0.5)
 
 
 @pytest.fixture
@@ -43,7 +35,7 @@ def test_the_bell_witness_has_its_textbook_terms():
 
 
 def test_the_pauli_table_adds_up_to_the_operator_with_party_0_on_the_left(rng):
-    witness = lopsided(rng, (2, 2, 2))
+    witness = random_witness(rng, (2, 2, 2))
     total = sum(
         float(row["coefficient"]) * reduce(np.kron, [Pauli(x).to_matrix() for x in row["pauli"]])
         for row in csv.DictReader(io.StringIO(export_witness(witness, "pauli").decode()))
@@ -52,7 +44,7 @@ def test_the_pauli_table_adds_up_to_the_operator_with_party_0_on_the_left(rng):
 
 
 def test_qiskit_gets_the_same_value_on_a_lopsided_circuit(rng, tmp_path):
-    witness = lopsided(rng, (2, 2, 2))
+    witness = random_witness(rng, (2, 2, 2))
     program = "qreg q[3]; ry(0.7) q[0]; s q[0]; cx q[0], q[1]; rx(2) q[2];"
     (tmp_path / "w.py").write_bytes(export_witness(witness, "qiskit"))
     for operator in (to_sparse_pauli_op(witness), runpy.run_path(tmp_path / "w.py")["witness"]):
@@ -61,7 +53,7 @@ def test_qiskit_gets_the_same_value_on_a_lopsided_circuit(rng, tmp_path):
 
 
 def test_qudits_have_a_matrix_but_no_pauli_words(rng):
-    witness = lopsided(rng, (3, 2))
+    witness = random_witness(rng, (3, 2))
     assert formats_for(witness) == ["json", "latex", "numpy"]
     assert (np.load(io.BytesIO(export_witness(witness, "numpy"))) == witness.operator).all()
     with pytest.raises(InputError, match="need qubits"):
@@ -69,7 +61,7 @@ def test_qudits_have_a_matrix_but_no_pauli_words(rng):
 
 
 def test_the_latex_tables_are_enough_to_rebuild_the_operator(rng):
-    witness = lopsided(rng, (3, 2), count=3)
+    witness = random_witness(rng, (3, 2), count=3)
     text = to_latex(witness)
     kets = {}
     for *place, ket in re.findall(r"(\d) & (\d) & (\d) & \\raggedright \$(.*)\$", text):

@@ -8,21 +8,20 @@ from witness_engine import InputError, state
 from witness_engine.exports import export_witness, formats_for, pauli_terms
 from witness_engine.exports.symmetric import pauli_classes
 from witness_engine.linalg import random_kets, random_unitary
-from witness_engine.photonics import plate_sheet
 from witness_engine.states import SymmetricState
 from witness_engine.states.bloch import axis_basis
 from witness_engine.training.baselines.ghz import ghz_stabiliser_witness
 from witness_engine.witness.forms.symmetric import expanded, symmetric_witness
 
 
-def random_witness(qubits):
+def random_symmetric(qubits):
     rng = np.random.default_rng(qubits)
     target = SymmetricState(amplitudes=random_kets(rng, qubits + 1))
     return symmetric_witness(target, random_unitary(rng, 2, 3), rng.normal(size=(3, qubits + 1)), 2)
 
 
 def test_pauli_classes_are_the_coefficients_of_the_whole_matrix():
-    witness = random_witness(4)
+    witness = random_symmetric(4)
     classes = pauli_classes(witness)
     assert len(classes) == 35
     for word, value in pauli_terms(expanded(witness)).items():
@@ -36,7 +35,7 @@ def test_the_pauli_classes_of_32_qubits_keep_their_tiny_coefficients():
 
 
 def test_the_table_of_axes_rebuilds_the_operator():
-    witness = random_witness(5)
+    witness = random_symmetric(5)
     rows = list(csv.DictReader(io.StringIO(export_witness(witness, "axes").decode("utf-8-sig"))))
     angles = np.radians([[float(r["polar_deg"]), float(r["azimuth_deg"])] for r in rows[::6]])
     weights = np.reshape([float(row["weight"]) for row in rows], (3, 6))
@@ -52,14 +51,4 @@ def test_a_large_witness_offers_only_what_needs_no_matrix():
         with pytest.raises(InputError, match=r"needs the full matrix.*pauli-classes"):
             export_witness(witness, name)
     with pytest.raises(InputError, match="for symmetric witnesses"):
-        export_witness(expanded(random_witness(3)), "axes")
-
-
-def test_plates_are_set_once_a_setting():
-    rows = plate_sheet(ghz_stabiliser_witness(state("ghz:12")))
-    assert len(rows) == 2 * 12
-    assert {(row.qwp_deg, row.hwp_deg, row.file) for row in rows} == {
-        (0, 0, "s0.csv"),
-        (45, 22.5, "s1.csv"),
-    }
-    assert len(plate_sheet(random_witness(3))) == 3 * 8 * 3
+        export_witness(expanded(random_symmetric(3)), "axes")

@@ -46,20 +46,13 @@ def test_cancelling_keeps_the_best_so_far(start):
     assert (job.state, job.result["best"]) == ("cancelled", 0.25)
 
 
-def test_a_task_that_ignores_cancelling_can_be_forced(start):
-    job = halfway(start("never"))
-    worker = job.worker()
-    jobs.cancel(job.id, force=True)
-    worker.wait(60)
-    assert (jobs.job(job.id).state, jobs.job(job.id).result) == ("cancelled", None)
-
-
-def test_a_forced_end_takes_the_helpers_too(start):
+def test_a_task_that_ignores_cancelling_can_be_forced_with_its_helpers(start):
     job = halfway(start("never, with a helper"))
-    helpers = job.worker().children(recursive=True)
-    assert helpers
+    processes = [job.worker(), *job.worker().children(recursive=True)]
+    assert len(processes) > 1
     jobs.cancel(job.id, force=True)
-    assert survivors(helpers) == []
+    assert survivors(processes) == []
+    assert (jobs.job(job.id).state, jobs.job(job.id).result) == ("cancelled", None)
 
 
 @pytest.mark.parametrize(

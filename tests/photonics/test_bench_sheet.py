@@ -4,18 +4,12 @@ from dataclasses import replace
 import numpy as np
 
 from tests.examples import bell_witness
+from tests.photonics.jones import transmission
 from witness_engine import save_witness, stabiliser_witness, state, unbiased_witness
 from witness_engine.charts import axes_charts
-from witness_engine.cli import main
 from witness_engine.linalg import random_unitary
 from witness_engine.photonics import Analyser, printable_sheet, projector_rows
 from witness_engine.witness.turning import turned
-
-
-def plate(degrees, retardance):
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    turn = np.array([[cos, -sin], [sin, cos]])
-    return turn @ np.diag([1, retardance]) @ turn.T
 
 
 def test_each_row_selects_its_own_projector():
@@ -25,8 +19,8 @@ def test_each_row_selects_its_own_projector():
     for row in rows:
         for party, basis in enumerate(witness.settings[int(row["Setting"])].bases):
             quarter, half = (float(row[f"{name} {party}"][:-1]) for name in ("QWP", "HWP"))
-            light = plate(half, -1) @ plate(quarter, 1j) @ basis[:, int(row["Outcome"][party])]
-            assert abs(light[0]) ** 2 > 1 - 1e-6
+            ket = basis[:, int(row["Outcome"][party])]
+            assert transmission(ket, quarter, half) > 1 - 1e-6
 
 
 def test_many_qubits_share_a_row_unless_their_mounts_differ():
@@ -42,10 +36,10 @@ def test_qubits_with_the_same_axes_share_a_sphere():
     assert list(axes_charts(cluster)) == ["Parties 0, 2", "Parties 1, 3"]
 
 
-def test_the_command_writes_a_page_that_keeps_a_name_as_text(tmp_path):
+def test_the_command_writes_a_page_that_keeps_a_name_as_text(cli, tmp_path):
     given, sheet = tmp_path / "w.json", tmp_path / "sheet.html"
     save_witness(replace(bell_witness(), name="<script>"), given)
-    assert main(["plates", str(given), "--sheet", str(sheet), "--hwp-zero-deg", "1.5"]) == 0
+    assert cli("plates", given, "--sheet", sheet, "--hwp-zero-deg", 1.5).status == 0
     page = sheet.read_text(encoding="utf-8")
     assert "<script>" not in page
     assert len(re.findall(r"s\d_\d\d\.csv", page)) == 12

@@ -4,31 +4,13 @@ from itertools import product
 import numpy as np
 import pytest
 
-from tests.examples import bell_witness, random_state
-from witness_engine import InputError, Setting, Witness, save_witness
-from witness_engine.linalg import PAULI_BASES, random_kets, random_unitary
+from tests.examples import bell_witness, random_witness
+from tests.photonics.jones import transmission
+from witness_engine import InputError, save_witness, stabiliser_witness
+from witness_engine.linalg import PAULI_BASES, random_kets
 from witness_engine.photonics.plates import Analyser, plate_sheet
-
-
-def plate(retardance, degrees):
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    turn = np.array([[cos, -sin], [sin, cos]])
-    return turn @ np.diag([1, np.exp(1j * retardance)]) @ turn.T
-
-
-def transmission(ket, quarter_deg, half_deg, first="qwp", port="H"):
-    quarter, half = plate(np.pi / 2, quarter_deg), plate(np.pi, half_deg)
-    out = half @ quarter @ ket if first == "qwp" else quarter @ half @ ket
-    return abs(out["HV".index(port)]) ** 2
-
-
-def witness_with_random_bases(rng, dims):
-    target = random_state(rng, dims)
-    settings = tuple(
-        Setting(tuple(random_unitary(rng, d) for d in dims), np.ones(target.dimension))
-        for _ in range(2)
-    )
-    return Witness(target=target, settings=settings, offset=0.0)
+from witness_engine.states import SymmetricState
+from witness_engine.witness.forms.symmetric import symmetric_witness
 
 
 @pytest.mark.parametrize(("first", "port", "sign"), list(product(("qwp", "hwp"), "HV", (1, -1))))
@@ -50,7 +32,7 @@ def test_the_familiar_angles():
 
 
 def test_the_command_gives_each_party_its_own_dials(cli, rng, tmp_path):
-    witness = witness_with_random_bases(rng, (2, 2, 2))
+    witness = random_witness(rng, (2, 2, 2))
     save_witness(witness, tmp_path / "w.json")
     done = cli("plates", tmp_path / "w.json", "--sign", "-1,1,1", "--qwp-zero-deg", "-5,0,30")
     rows = list(csv.DictReader(done.out.splitlines()))
@@ -67,8 +49,21 @@ def test_the_command_gives_each_party_its_own_dials(cli, rng, tmp_path):
 
 def test_what_has_no_sheet_is_refused(rng):
     with pytest.raises(InputError, match="qubits"):
-        plate_sheet(witness_with_random_bases(rng, (3, 2)))
+        plate_sheet(random_witness(rng, (3, 2)))
     with pytest.raises(InputError, match="not 3"):
         plate_sheet(bell_witness(), Analyser(hwp_zero_deg=[1, 2, 3]))
     with pytest.raises(InputError, match="zero"):
         Analyser(qwp_zero_deg=[np.nan])
+
+
+def test_plates_are_set_once_a_setting():
+    rows = plate_sheet(stabiliser_witness("ghz:12"))
+    assert len(rows) == 2 * 12
+    assert {(row.qwp_deg, row.hwp_deg, row.file) for row in rows} == {
+        (0, 0, "s0.csv"),
+        (45, 22.5, "s1.csv"),
+    }
+    few = symmetric_witness(
+        SymmetricState(amplitudes=np.eye(4)[1]), [np.eye(2)], np.ones((1, 4)), 0
+    )
+    assert len(plate_sheet(few)) == 8 * 3

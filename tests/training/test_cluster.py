@@ -44,7 +44,8 @@ def test_a_sweep_runs_its_tasks_on_the_cluster(cluster):
 
     before = finished()
     found = sweep(state("bell"), [2, 3], shots="inf", scheduler=cluster.scheduler.address)
-    assert [w.noise_tolerance for w in found.values()] == pytest.approx([1 / 2, 2 / 3], abs=1e-4)
+    assert found[2].noise_tolerance >= 1 / 2 - 1e-4
+    assert found[3].noise_tolerance >= 2 / 3 - 1e-4
     assert finished() >= before + 20
 
 

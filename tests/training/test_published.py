@@ -73,7 +73,7 @@ def test_adversarial_reaches_the_best_two_setting_bell_witness():
     run = run_published(request("bell"), Monitor(reports.append))
     witness = run.witness
     assert (witness.status, run.ended_by) == ("proved", "steady loss")
-    assert 0.49 <= witness.noise_tolerance <= 0.5
+    assert 0.5 >= witness.noise_tolerance >= 0.49
     noisy = witness.target.with_noise(0.3)
     assert witness.expectation(noisy) == pytest.approx(0.3 - witness.noise_tolerance)
     losses = [report.values["loss"] for report in reports if "loss" in report.values]
@@ -84,7 +84,7 @@ def test_adversarial_reaches_the_best_two_setting_bell_witness():
 def test_eigenstates_gives_a_valid_bell_witness_below_the_impossible_published_figure():
     witness = train_published(request("bell", "eigenstates"))
     assert witness.status == "proved"
-    assert 0.35 <= witness.noise_tolerance <= 0.5
+    assert 0.5 >= witness.noise_tolerance >= 0.35
 
 
 @pytest.fixture(scope="module")

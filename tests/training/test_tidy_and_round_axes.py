@@ -16,7 +16,6 @@ from witness_engine import (
     state,
     train,
 )
-from witness_engine.cli import main
 from witness_engine.linalg import dagger, kron, random_unitary
 from witness_engine.photonics import Analyser, plate_sheet
 from witness_engine.states.bloch import axis_angles, axis_basis
@@ -129,11 +128,12 @@ def test_a_step_that_would_move_the_pauli_axes_is_refused(step):
         round_angles(bell_witness(), step)
 
 
-def test_the_command_gives_the_cost(tmp_path, capsys):
+def test_the_command_gives_the_cost(cli, tmp_path):
     given, out = tmp_path / "w.json", tmp_path / "round.json"
     save_witness(w_witness(), given)
-    assert main(["round", str(given), "--step-deg", "15", "--out", str(out)]) == 0
+    done = cli("round", given, "--step-deg", 15, "--out", out)
+    assert done.status == 0
     rounded = load_witness(out)
     assert multiples(angles(rounded), 15)
     change = f"from {w_witness().verdict_tolerance:.4f} to {rounded.verdict_tolerance:.4f}"
-    assert change in capsys.readouterr().out
+    assert change in done.out

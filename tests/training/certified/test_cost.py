@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from witness_engine import train
+from witness_engine import Monitor, train
 from witness_engine.gallery import GALLERY
 from witness_engine.statistics import DEVICE, PHOTONS
 from witness_engine.statistics.goal import Goal
@@ -44,7 +44,11 @@ def test_the_objective_agrees_with_the_verdict_tolerance(goal):
 
 
 def test_training_against_local_noise_bears_more_of_it():
-    white, local = (train("w:3", 3, noise=kind, cache=False) for kind in ("white", "local"))
+    reports = []
+    white = train("w:3", 3, cache=False)
+    local = train("w:3", 3, noise="local", cache=False, monitor=Monitor(reports.append))
+    proved = local.shot_model.under("local").tolerance()
+    assert reports[-1].values["proved tolerance"] == pytest.approx(proved, abs=0.01)
     assert local.usable_local_tolerance >= white.usable_local_tolerance + 0.015
     assert local.fingerprint != replace(local, noise="white").fingerprint
 

@@ -77,7 +77,8 @@ def test_fixed_bases_agree_with_a_semidefinite_program(rng):
     witness = train(target, bases=",".join(words).lower(), shots="inf")
     for setting, word in zip(witness.settings, words, strict=True):
         np.testing.assert_array_equal(setting.bases, [PAULI_BASES[axis] for axis in word])
-    assert witness.noise_tolerance == pytest.approx(best_tolerance(target, words, 1e-6), abs=1e-3)
+    best = best_tolerance(target, words, 1e-6)  # no certificate proves more
+    assert best + 1e-3 >= witness.noise_tolerance >= best - 1e-3
 
 
 def test_fixed_bases_on_qudits_are_the_clock_and_the_shift():
@@ -88,7 +89,7 @@ def test_fixed_bases_on_qudits_are_the_clock_and_the_shift():
 def test_a_weaker_claim_tolerates_more_noise():
     """GHZ3 stays entangled up to a noise of 4/5, and genuinely so up to 4/7."""
     weak = train(state("ghz:3"), 4, rules_out="fully-separable", shots="inf")
-    assert 4 / 7 + 0.1 < weak.noise_tolerance <= 4 / 5
+    assert 4 / 5 >= weak.noise_tolerance >= 4 / 7 + 0.1
 
 
 def test_pauli_settings_win_a_tie():
@@ -100,7 +101,8 @@ def test_pauli_settings_win_a_tie():
 def test_a_witness_that_the_budget_cannot_show_comes_with_the_shots_it_needs():
     target = State(state("bell").with_noise(0.65), (2, 2))
     witness = train(target, 3, shots=1000)
-    assert witness.noise_tolerance == pytest.approx(1 - 1 / (3 * 0.35), abs=1e-4)
+    separable = 1 - 1 / (3 * 0.35)
+    assert separable + 1e-9 >= witness.noise_tolerance >= separable - 1e-4
     assert witness.usable_tolerance == 0
     # Three correlations of 0.35 must add up to more than 1 by five standard errors.
     exact = (5 * 3 * math.sqrt(1 - 0.35**2) / 0.05) ** 2

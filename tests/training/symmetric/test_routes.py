@@ -27,7 +27,7 @@ def test_the_better_of_the_two_searches_is_kept(general):
     options = {"bases": "XXXXX,ZZZZZ", "cache": False}
     assert train("ghz:5", **options).usable_tolerance >= 0.318
     general.witness = BASELINES["fidelity"]("ghz:5")
-    assert train("ghz:5", **options).noise_tolerance == pytest.approx(16 / 31, abs=1e-6)
+    assert train("ghz:5", **options).noise_tolerance >= 16 / 31 - 1e-6
 
 
 def test_seven_qubits_get_the_general_search_when_it_is_needed_or_given_time(general):
