@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 import witness_engine as engine
+from benchmarks.measuring import heading
 from witness_engine.linalg import PAULI_BASES, Array, random_unitary
 from witness_engine.pair_settings import setting_probabilities
 from witness_engine.unbiased import unbiased_setting
@@ -44,7 +45,7 @@ Settings = Sequence[Sequence[Array]]
 def tolerances() -> None:
     left, right = random_unitary(rng, 5, 2)
     unequal = engine.State.from_vector((left * 0.7 ** np.arange(5)) @ right.T, (5, 5))
-    print("| target | settings | rules out | usable | proved | textbook, proved |")
+    heading("target", "settings", "rules out", "usable", "proved", "textbook, proved")
     for name, settings, claim in CASES:
         target = unequal if name == "unequal" else engine.state(name)
         usable, proved = (
@@ -111,7 +112,7 @@ def _timed(task: Callable[[int, int], str], levels: int, rank: int) -> str:
 
 
 def speed() -> None:
-    print("| task | levels | rank | CPU s | wall s | MB | result |")
+    heading("task", "levels", "rank", "CPU s", "wall s", "MB", "result")
     trainings = [(10, 1), (10, 2), (19, 16)]
     tasks = [(task, *case) for case in trainings for task in (_train, _textbook)]
     for task in [*tasks, (_fit, 19, 18)]:
@@ -134,7 +135,7 @@ def levels(runs: int) -> None:
         ("GHZ3, noise 1/5", ghz.with_noise(1 / 5), mermin, 3, 0.325),
         ("two Bell pairs", np.kron(bell, bell), paulis("XXXX", "YYYY", "ZZZZ"), 2, 0),
     ]
-    print("| state | rung | test | runs | next rung claimed | negativity too high |")
+    heading("state", "rung", "test", "runs", "next rung claimed", "negativity too high")
     for name, matrix, settings, rung, negativity in cases:
         dims = tuple(map(len, settings[0]))
         tests: dict[str, Callable[[engine.Counts], engine.Analysis]] = {

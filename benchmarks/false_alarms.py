@@ -23,6 +23,7 @@ from benchmarks.designs import (
     two_qubit_witness,
 )
 from benchmarks.fault_search import Rig
+from benchmarks.measuring import heading, show
 from witness_engine import Analysis, Apparatus, Counts, State, Witness, analyze, fit_and_test, state
 from witness_engine.linalg import Array
 from witness_engine.statistics import DEVICE, PHOTONS
@@ -122,22 +123,22 @@ def false_alarms(
     return float(ours), float(gaussian)
 
 
+def percentages(rates: Iterable[tuple[float, float]]) -> list[str]:
+    return [f"{100 * ours:.1f} ({100 * gaussian:.1f})" for ours, gaussian in rates]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=200)
     parser.add_argument("--fit-trials", type=int, default=20)
     args = parser.parse_args()
     rng, worst = np.random.default_rng(0), 0.0
-    print(
-        "False alarms in percent: the verdict (a Gaussian test), by the total number of counts.\n"
-    )
-    print("| simulated case | trials |", " | ".join(f"{size:,}" for size in SIZES), "|")
-    print("|---" * (len(SIZES) + 2) + "|")
+    print("False alarms in percent: the verdict (a Gaussian test), by the total number of counts.")
+    heading("simulated case", "trials", *(f"{size:,}" for size in SIZES))
     for scenario in (*scenarios(), *faulty_scenarios(rng)):
         trials = args.trials if scenario.witness else args.fit_trials
         rates = [false_alarms(scenario, size, trials, rng) for size in SIZES]
-        cells = " | ".join(f"{100 * ours:.1f} ({100 * peer:.1f})" for ours, peer in rates)
-        print(f"| {scenario.name} | {trials:,} | {cells} |", flush=True)
+        show(scenario.name, f"{trials:,}", *percentages(rates))
         worst = max(worst, *(ours for ours, _ in rates))
     return int(worst > SIGNIFICANCE)
 

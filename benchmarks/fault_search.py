@@ -16,6 +16,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.designs import SIXTEEN, expected_shares, filled, own_design, projector_design
+from benchmarks.measuring import heading
 from witness_engine import Apparatus, Counts, Witness, train
 from witness_engine.analysis.estimators import BySetting
 from witness_engine.analysis.evidence import gather
@@ -186,7 +187,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--starts", type=int, default=4)
     starts, rng, lowest = parser.parse_args().starts, np.random.default_rng(0), math.inf
-    print("| witness | recorded | lowest with no allowance | lowest with it |\n|---|---|---|---|")
+    heading("witness", "recorded", "lowest with no allowance", "lowest with it")
     for name, label, rig in rigs():
         bare = rig.worst(Apparatus(), 1, rng).value
         raised = rig.worst(rig.apparatus, starts, rng).value

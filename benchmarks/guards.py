@@ -5,17 +5,15 @@ The peer is CVXPY with SCS on the same bounds. It only decides, and seeks no cau
 """
 
 import argparse
-import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
-from benchmarks.designs import pauli_design
+from benchmarks.designs import filled, pauli_design
+from benchmarks.measuring import heading, timed
 from witness_engine import Counts
 from witness_engine.analysis.consistency import Recording
 from witness_engine.analysis.guards import objection_to
@@ -63,18 +61,14 @@ def peer_refutes(layout: Layout, numbers: Array) -> bool:
     return "infeasible" in problem.status
 
 
-def timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    start = time.process_time()
-    return work(), time.process_time() - start
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=10)
     parser.add_argument("--qubits", type=int, nargs="+", default=[2, 3, 4])
     args = parser.parse_args()
-    print("| qubits | mistake | refuted | cause named | CPU s, median | worst | CVXPY, one run |")
-    print("|---|---|---|---|---|---|---|")
+    heading(
+        "qubits", "mistake", "refuted", "cause named", "CPU s, median", "worst", "CVXPY, one run"
+    )
     rng = np.random.default_rng(0)
     for qubits, mistake in product(args.qubits, MISTAKES):
         design = pauli_design(map("".join, product("XYZ", repeat=qubits)))
@@ -82,9 +76,8 @@ def main() -> None:
         layout, objections, seconds = find_layout(counts), [], []
         for _ in range(args.trials):
             numbers = simulated(layout, mistake, rng)
-            pairs = zip(counts.tallies, numbers.tolist(), strict=True)
-            filled = Counts(tallies=tuple(replace(tally, count=count) for tally, count in pairs))
-            guards = partial(objection_to, filled, layout, numbers, Allowances(), pooled=False)
+            drawn = filled(counts, numbers)
+            guards = partial(objection_to, drawn, layout, numbers, Allowances(), pooled=False)
             objection, spent = timed(guards)
             objections.append(objection)
             seconds.append(spent)

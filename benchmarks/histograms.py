@@ -5,13 +5,13 @@ Exits 1 if 65,536 bins take 2 s or more, or if ten times the data takes over 15 
 """
 
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import heading, timed
 from witness_engine import Witness, state
 from witness_engine.counts.sources import gather_paths
 from witness_engine.photonics.bench import Bench
@@ -42,18 +42,12 @@ def load_only(folder: Path, form: str) -> None:
 
 
 def cpu_seconds(work: Callable[[], None]) -> float:
-    timings = []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        work()
-        timings.append(time.process_time() - start)
-    return min(timings)
+    return min(timed(work)[1] for _ in range(REPEATS))
 
 
 def main() -> int:
     witness = stabiliser_witness(state("ghz:3"))  # two settings of eight outcomes
-    print("| files | bins | MB | read and analysed (CPU s) | numpy.loadtxt (CPU s) |")
-    print("|---|---:|---:|---:|---:|")
+    heading("files", "bins", "MB", "read and analysed (CPU s)", "numpy.loadtxt (CPU s)")
     seconds = {}
     for form, bins in [*((form, BINS) for form in FORMS), ("CSV", 10 * BINS)]:
         with tempfile.TemporaryDirectory() as scratch:

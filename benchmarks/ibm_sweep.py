@@ -5,15 +5,12 @@ Run it as `python -m benchmarks.ibm_sweep`.
 """
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+from typing import Any
 
-import psutil
-
+from benchmarks.measuring import heading, run_python, show
 from witness_engine import load_witness, save_witness, state
 
 SHOTS = 4096
@@ -51,24 +48,9 @@ def plain_route(path: str) -> None:
     print(json.dumps({"circuits": len(counts)}))
 
 
-def measure(words: list[str], home: str) -> tuple[int, float, float]:
-    """The circuits run, the wall time and the CPU time of a new process."""
-
-    def children() -> float:
-        times = psutil.Process().cpu_times()
-        return times.children_user + times.children_system
-
-    started, cpu = time.perf_counter(), children()
-    environment = {**os.environ, "WITNESS_HOME": home}
-    done = subprocess.run(
-        [sys.executable, *words], env=environment, check=True, capture_output=True
-    )
-    wall, result = time.perf_counter() - started, json.loads(done.stdout)
+def circuits_run(result: dict[str, Any]) -> int:
     each_delay = sum(cost["settings"] for cost in result.get("costs", {}).values())
-    circuits = result.get("circuits") or sum(
-        p.get("settings", each_delay) for p in result["points"]
-    )
-    return circuits, wall, children() - cpu
+    return result.get("circuits") or sum(p.get("settings", each_delay) for p in result["points"])
 
 
 def main() -> None:
@@ -82,12 +64,13 @@ def main() -> None:
             ("`witness ibm run`", sweep),
             ("`witness ibm run --tomography`", [*sweep, "--tomography"]),
             ("`witness ibm ghz --backend fake_fez`", [*sweep[:3], *SIZES]),
-            ("Plain FakeQuebec, counts only", [__file__, path]),
+            ("Plain FakeQuebec, counts only", ["-m", "benchmarks.ibm_sweep", path]),
         ]
-        print("| route | circuits | wall (s) | CPU (s) |\n|---|--:|--:|--:|")
+        heading("route", "circuits", "wall (s)", "CPU (s)")
         for label, words in routes:
-            circuits, wall, cpu = measure(words, home)
-            print(f"| {label} | {circuits} | {wall:.1f} | {cpu:.1f} |", flush=True)
+            done = run_python(*words, home=home)
+            circuits = circuits_run(json.loads(done.output))
+            show(label, circuits, f"{done.seconds:.1f}", f"{done.cpu_seconds:.1f}")
 
 
 if __name__ == "__main__":

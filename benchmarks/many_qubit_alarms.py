@@ -14,6 +14,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from benchmarks.false_alarms import PERFECT, SIZES, percentages
+from benchmarks.measuring import heading, show
 from witness_engine import Witness, analyze, state, train
 from witness_engine.analysis.evidence import gather
 from witness_engine.counts.tallies import counts_from_settings
@@ -27,9 +29,7 @@ from witness_engine.witness.forms.symmetric import blocks_of
 from witness_engine.witness.forms.symmetric_search import lowest_across
 
 QUBITS = 12
-SIZES = (10, 100, 10_000, 1_000_000)
 ONES = ones_of_each_string(QUBITS)
-PERFECT = Apparatus()
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(8) / 8)
 
 
@@ -141,15 +141,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=1_000)
     trials, rng, worst = parser.parse_args().trials, np.random.default_rng(0), 0.0
-    print(f"| witness and state | value | {' | '.join(f'{shots:,}' for shots in SIZES)} |")
-    print("|---" * (len(SIZES) + 2) + "|")
+    heading("witness and state", "value", *(f"{shots:,}" for shots in SIZES))
     for scenario in (*ghz_scenarios(), *w_scenarios()):
         chances, model = scenario.chances(), scenario.witness.shot_model
         rates = [false_alarms(scenario, chances, shots, trials, rng) for shots in SIZES]
         worst = max(worst, *(ours for ours, _ in rates))
-        cells = " | ".join(f"{100 * ours:.1f} ({100 * peer:.1f})" for ours, peer in rates)
         value = model.offset + np.vdot(chances, model.weights)
-        print(f"| {scenario.name} | {round(value, 4) + 0:.4f} | {cells} |", flush=True)
+        show(scenario.name, f"{round(value, 4) + 0:.4f}", *percentages(rates))
     return int(worst > SIGNIFICANCE)
 
 

@@ -6,16 +6,13 @@ The peer is a process that only loads the same file, with pandas or with json. L
 
 import argparse
 import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks.measuring import Finished, heading, run_python, show
 
 QUBITS, FLIP = 32, 0.002
 _LOADERS = {
@@ -56,15 +53,8 @@ def write_files(folder: Path, shots: int) -> None:
                 (folder / f"2-{name}.json").write_text(json.dumps(words))
 
 
-def measured(words: Sequence[object]) -> tuple[str, str]:
-    """The output of a Python process, and its cells: wall seconds, CPU seconds and peak MB."""
-    started = time.perf_counter()
-    with subprocess.Popen([sys.executable, *map(str, words)], stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        output = process.stdout.read().decode()
-        usage = os.wait4(process.pid, 0)[2]
-    wall, cpu = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
-    return output, f"{wall:.1f} | {cpu:.1f} | {usage.ru_maxrss / 1024:.0f}"
+def cost(done: Finished) -> tuple[str, str, str]:
+    return f"{done.seconds:.1f}", f"{done.cpu_seconds:.1f}", f"{done.megabytes:.0f}"
 
 
 def main() -> None:
@@ -75,18 +65,20 @@ def main() -> None:
     if args.write:
         write_files(args.write, args.shots)
         return
-    print("| settings | file | verdict | s | CPU s | MB | loading alone: s | CPU s | MB |")
-    print("|---" * 9 + "|")
+    heading("settings", "file", "verdict", "s", "CPU s", "MB", "loading alone: s", "CPU s", "MB")
     with tempfile.TemporaryDirectory() as name:
         # A child inherits its parent's peak memory, so this process stays small.
-        measured(["-m", "benchmarks.million_shots", "--shots", args.shots, "--write", name])
+        run_python(
+            "-m", "benchmarks.million_shots", "--shots", args.shots, "--write", name, home=name
+        )
         for data in sorted(Path(name).glob("*-*")):
             count, kind = data.name.split("-")
             command = ["-m", "witness_engine", "analyze", data.with_name(f"{count}.witness"), data]
-            output, ours = measured([*command, "--for", "device", "--bit-order", "left", "--json"])
-            _, peer = measured(["-c", _LOADERS[data.suffix], data])
-            verdict = json.loads(output)["verdict"] if output else "refused"
-            print(f"| {count} | {kind} | {verdict} | {ours} | {peer} |", flush=True)
+            ours = run_python(
+                *command, "--for", "device", "--bit-order", "left", "--json", home=name
+            )
+            peer = run_python("-c", _LOADERS[data.suffix], data, home=name)
+            show(count, kind, json.loads(ours.output)["verdict"], *cost(ours), *cost(peer))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from itertools import cycle, islice, product
 import numpy as np
 import scipy.io
 
-from benchmarks.tables import cpu_seconds, print_growth
+from benchmarks.measuring import Work, heading, show_growth
 from witness_engine import read_counts
 from witness_engine.counts import LabFile
 
@@ -36,16 +36,15 @@ def simulated_files(entries: int) -> Iterator[tuple[str, bytes, Callable[[bytes]
     yield ".mat, settings × outcomes", stream.getvalue(), lambda c: scipy.io.loadmat(io.BytesIO(c))
 
 
+def cases(entries: int) -> Iterator[tuple[str, Work, Work]]:
+    for kind, content, load in simulated_files(entries):
+        read = partial(read_counts, LabFile("run", content), bit_order="left")
+        yield kind, read, partial(load, content)
+
+
 def main() -> None:
-    times: dict[str, list[float]] = {}
-    peers = {}
-    for entries in (SIZES[0], *SIZES):  # the first round pays for the imports
-        for kind, content, load in simulated_files(entries):
-            read = partial(read_counts, LabFile("run", content), bit_order="left")
-            times.setdefault(kind, []).append(cpu_seconds(read))
-            peers[kind] = cpu_seconds(partial(load, content))
-    headings = ["file", *(f"{size:,} counts" for size in SIZES), "last step", "loading"]
-    print_growth(headings, times, peers)
+    heading("file", *(f"{size:,} counts" for size in SIZES), "last step", "loading")
+    show_growth(SIZES, cases)
 
 
 if __name__ == "__main__":

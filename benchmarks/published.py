@@ -6,12 +6,12 @@ Each result is appended to the results file as it arrives, so a stopped run resu
 """
 
 import argparse
-import json
-import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from benchmarks.measuring import timed
+from benchmarks.resuming import save_result, saved_results
 from witness_engine import state
 from witness_engine.training.api import train
 from witness_engine.training.published import run_published
@@ -70,15 +70,14 @@ def run_case(case: Case, seed: int) -> dict[str, Any]:
     import tensorflow  # noqa: F401 (the first case must not be charged for the import)
 
     request = Request.checked(state(case.target), case.settings, method=case.method, seed=seed)
-    started = time.process_time()
-    run = run_published(request)
+    run, cpu_seconds = timed(lambda: run_published(request))
     return {
         "tolerance": run.witness and run.witness.noise_tolerance,
         "status": run.witness.status if run.witness else "no witness",
         "starts": start_count(request),
         "steps": run.steps,
         "ended_by": run.ended_by,
-        "cpu_seconds": time.process_time() - started,
+        "cpu_seconds": cpu_seconds,
     }
 
 
@@ -120,20 +119,17 @@ def _default_key(case: Case) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--results", type=Path, default=Path("build/published.jsonl"))
+    parser.add_argument("--results", type=Path, help="default: build/published-SEED.jsonl")
     parser.add_argument("--only", default="", help="run the cases with this in their name")
-    parser.add_argument("--seed", type=int, default=0, help="give each seed its own results file")
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--table-only", action="store_true", help="print what is there already")
     args = parser.parse_args()
-    args.results.parent.mkdir(parents=True, exist_ok=True)
-    args.results.touch()
-    rows = map(json.loads, args.results.read_text().splitlines())
-    results = {row["key"]: row for row in rows if row["format"] == 2}
+    path = args.results or Path(f"build/published-{args.seed}.jsonl")
+    results = saved_results(path)
 
     def record(key: str, result: dict[str, Any]) -> None:
-        results[key] = {"format": 2, "key": key, **result}
-        with args.results.open("a") as file:
-            print(json.dumps(results[key]), file=file)
+        results[key] = {"key": key, **result}
+        save_result(path, results[key])
 
     if not args.table_only:
         for case in (case for case in CASES if args.only in case.key):

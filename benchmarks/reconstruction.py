@@ -10,12 +10,12 @@ Both get the same simulated counts, and times are CPU seconds without imports.
 import argparse
 import json
 import subprocess
-import time
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from benchmarks.measuring import heading, show, timed
 from witness_engine import Counts, Tally, reconstruct, state
 from witness_engine.linalg import PAULI_BASES, kron, random_unitary
 
@@ -25,6 +25,7 @@ NOISE = 0.05
 PEER_QUBITS, PEER_ERROR_BAR_QUBITS = 3, 2
 RESAMPLES = 200  # as many as ours draws for two qubits
 
+_FORMS = {"seconds": ".2g", "with_errors": ".2g", "purity": ".4f", "concurrence": ".4f"}
 _PEER = """
 import json, sys, time
 import numpy as np, QuantumTomography as q
@@ -58,11 +59,9 @@ def simulated(qubits: int, kets_a_qubit: int) -> Counts:
 
 
 def ours(counts: Counts) -> dict[str, float]:
-    started = time.process_time()
-    reconstruct(counts, error_bars=False)
-    between = time.process_time()
-    figures = reconstruct(counts).figures()
-    times = {"seconds": between - started, "with_errors": time.process_time() - between}
+    _, seconds = timed(lambda: reconstruct(counts, error_bars=False))
+    figures, with_errors = timed(lambda: reconstruct(counts).figures())
+    times = {"seconds": seconds, "with_errors": with_errors}
     return times | {name: figure.value for name, figure in figures.items()}
 
 
@@ -88,8 +87,9 @@ def main() -> None:
     parser.add_argument("--qubits", type=int, nargs="+", default=[2, 3, 4, 5, 6])
     args = parser.parse_args()
     ours(simulated(2, 4))  # the first call loads modules
-    print("| qubits | projectors | by | state (s) | with error bars (s) | purity | concurrence |")
-    print("|---|---|---|---|---|---|---|")
+    heading(
+        "qubits", "projectors", "by", "state (s)", "with error bars (s)", "purity", "concurrence"
+    )
     for qubits in args.qubits:
         for kets_a_qubit in (4, 6) if qubits == 2 else (6,):
             counts = simulated(qubits, kets_a_qubit)
@@ -98,19 +98,10 @@ def main() -> None:
                 resamples = RESAMPLES * (qubits <= PEER_ERROR_BAR_QUBITS)
                 results["Quantum-Tomography"] = theirs(counts, args.peer_python, resamples)
             for name, result in results.items():
-                forms = {
-                    "seconds": ".2g",
-                    "with_errors": ".2g",
-                    "purity": ".4f",
-                    "concurrence": ".4f",
-                }
-                cells = [
-                    format(result[k], form) if k in result else "–" for k, form in forms.items()
-                ]
-                print(
-                    f"| {qubits} | {len(counts.tallies):,} | {name} | {' | '.join(cells)} |",
-                    flush=True,
+                cells = (
+                    format(result[k], form) if k in result else "–" for k, form in _FORMS.items()
                 )
+                show(qubits, f"{len(counts.tallies):,}", name, *cells)
 
 
 if __name__ == "__main__":

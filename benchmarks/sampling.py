@@ -5,11 +5,12 @@ Usage: python -m benchmarks.sampling [--samples N]
 
 import argparse
 import math
-import time
 import tracemalloc
+from functools import partial
 
 import numpy as np
 
+from benchmarks.measuring import heading, timed
 from witness_engine import Witness, state
 from witness_engine.linalg import kron, random_kets
 from witness_engine.training.baselines import fidelity_witness
@@ -36,17 +37,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--samples", type=int, default=1_000_000)
     samples = parser.parse_args().samples
-    print(f"| state | CPU time for {samples:,} | working memory | times faster than the loop |")
-    print("|---|---|---|---|")
+    heading("state", f"CPU time for {samples:,}", "working memory", "times faster than the loop")
     for name in ("w:3", "w:4", "w:5"):
         witness = fidelity_witness(state(name))
-        started = time.process_time()
-        one_at_a_time(witness, PEER_SAMPLES)
-        peer = (time.process_time() - started) * samples / PEER_SAMPLES
+        peer = timed(partial(one_at_a_time, witness, PEER_SAMPLES))[1] * samples / PEER_SAMPLES
         tracemalloc.start()
-        started = time.process_time()
-        sampling_test(witness, samples)
-        seconds, peak = time.process_time() - started, tracemalloc.get_traced_memory()[1]
+        _, seconds = timed(partial(sampling_test, witness, samples))
+        peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(f"| `{name}` | {seconds:.1f} s | {peak / 2**20:.0f} MB | {peer / seconds:.0f} |")
 

@@ -19,6 +19,8 @@ from typing import Any
 
 import psutil
 
+from benchmarks.measuring import heading, show
+
 # state, M, seconds, megabytes, and the least usable and plain tolerances
 CEILINGS = [
     ("w:3", 3, 2, 300, 0.353, 0),
@@ -70,16 +72,6 @@ def command_line(target: str, settings: int) -> dict[str, Any]:
 
 def contender(name: str, *arguments: object) -> dict[str, Any]:
     return measure("-m", "benchmarks.contenders", name, *arguments)
-
-
-def show(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
-
-
-def heading(*cells: str) -> None:
-    print()
-    show(*cells)
-    print("|---" * len(cells) + "|")
 
 
 def cost(run: dict[str, Any]) -> tuple[str, str]:

@@ -11,16 +11,15 @@ import argparse
 import csv
 import math
 import os
-import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
+from benchmarks.measuring import heading, run_python, show
 from benchmarks.resuming import parse_with_shared_flags, save_result, saved_results
-from benchmarks.speed import heading, measure, show
+from benchmarks.speed import measure
 from benchmarks.targets import checked
 
 ALLOWED_SHORTFALL = 0.01  # as a share of the goal
@@ -92,11 +91,13 @@ def run(case: Case, seed: int, checker: Path | None) -> dict[str, Any]:
         flags = ("-m", case.settings, "--noise", case.noise, "--seed", seed, "--out", path)
         words = ("-m", "witness_engine", "train", case.target, *flags, "--json")
         # Watching the memory takes time of its own, so only the rows about speed do.
-        trained = measure(*words) if case in SPEED else _timed(words, folder)
+        if case in SPEED:
+            trained = measure(*words)
+        else:
+            trained = {"seconds": run_python(*words, home=folder).seconds, "mb": math.nan}
         cpu = sum(os.times()[2:4]) - sum(before[2:4])
         report = checked(Path(path), checker)
     return {
-        "format": 1,
         "reached": report[
             "usable_tolerance" if case.noise == "white" else "usable_local_tolerance"
         ],
@@ -105,14 +106,6 @@ def run(case: Case, seed: int, checker: Path | None) -> dict[str, Any]:
         "cpu_seconds": cpu,
         "mb": trained["mb"],
     }
-
-
-def _timed(words: tuple[object, ...], home: str) -> dict[str, float]:
-    started, command = time.time(), [sys.executable, *map(str, words)]
-    subprocess.run(
-        command, capture_output=True, check=True, env={**os.environ, "WITNESS_HOME": home}
-    )
-    return {"seconds": time.time() - started, "mb": math.nan}
 
 
 def missed(case: Case, result: dict[str, Any]) -> bool:

@@ -4,14 +4,14 @@ python -m benchmarks.tables
 """
 
 import io
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice, product
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring import Work, heading, show_growth
 from witness_engine import read_counts
 from witness_engine.counts import LabFile
 
@@ -38,34 +38,15 @@ def simulated_tables(rows: int) -> dict[str, str]:
     return {kind: "\n".join(each) for kind, each in lines.items()}
 
 
-def cpu_seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
+def cases(rows: int) -> Iterator[tuple[str, Work, Work]]:
+    for kind, text in simulated_tables(rows).items():
+        read = partial(read_counts, LabFile("HH.csv", text.encode()), missing_outcomes="zero")
+        yield kind, read, partial(pd.read_csv, io.StringIO(text), dtype=str)
 
 
 def main() -> None:
-    times: dict[str, list[float]] = {}
-    peers = {}
-    for rows in (SIZES[0], *SIZES):  # the first round pays for the imports
-        for kind, text in simulated_tables(rows).items():
-            file = LabFile("HH.csv", text.encode())
-            read = partial(read_counts, file, missing_outcomes="zero")
-            times.setdefault(kind, []).append(cpu_seconds(read))
-            peers[kind] = cpu_seconds(partial(pd.read_csv, io.StringIO(text), dtype=str))
-    print_growth(
-        ["table", *(f"{rows:,} rows" for rows in SIZES), "last step", "pandas"], times, peers
-    )
-
-
-def print_growth(
-    headings: list[str], times: dict[str, list[float]], peers: dict[str, float]
-) -> None:
-    print(f"| {' | '.join(headings)} |")
-    print("|---" * len(headings) + "|")
-    for kind, (_, *seconds) in times.items():
-        cells = " | ".join(f"{each:.2f} s" for each in seconds)
-        print(f"| {kind} | {cells} | × {seconds[-1] / seconds[-2]:.1f} | {peers[kind]:.2f} s |")
+    heading("table", *(f"{rows:,} rows" for rows in SIZES), "last step", "pandas")
+    show_growth(SIZES, cases)
 
 
 if __name__ == "__main__":

@@ -117,7 +117,7 @@ def run(case: Case, checker: Path | None) -> dict[str, Any]:
         report = checked(Path(folder) / "witness.json", checker)
     reached = report["noise_tolerance" if case.shots == "inf" else "usable_tolerance"]
     proved = report["proved"] and not report["faults"]
-    return {"format": 1, "key": case.key, "reached": reached, "proved": proved}
+    return {"key": case.key, "reached": reached, "proved": proved}
 
 
 def missed(case: Case, result: dict[str, Any]) -> bool:

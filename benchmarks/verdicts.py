@@ -11,7 +11,6 @@ more than 0.005 below a goal: FILE has the columns target, settings, goal_togeth
 import argparse
 import csv
 import os
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtri
 
 from benchmarks.designs import filled, own_design
+from benchmarks.measuring import heading, timed
 from witness_engine import Analysis, Witness, analyze, plan, train
 from witness_engine.statistics import DEVICE, PHOTONS
 
@@ -72,8 +72,7 @@ def simulated_tolerance(witness: Witness, runs: int, rng: np.random.Generator) -
 
 
 def timed_training(target: str, settings: int, **purpose: Any) -> tuple[Witness, float]:
-    started = time.process_time()
-    return train(target, settings, cache=False, **purpose), time.process_time() - started
+    return timed(lambda: train(target, settings, cache=False, **purpose))
 
 
 def read_goals(path: Path | None) -> dict[tuple[str, int, str], float]:
@@ -93,8 +92,9 @@ def main() -> int:
     args = parser.parse_args()
     os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # so that this process's clock sees all the training
     goals, misses = read_goals(args.goals), 0
-    print("| state | M | apparatus | advertised | simulated | trained without | training time |")
-    print("|---" * 7 + "|")
+    heading(
+        "state", "M", "apparatus", "advertised", "simulated", "trained without", "training time"
+    )
     for target, settings in (row for row in PHOTONIC if not args.only or row[0] in args.only):
         for way in list(PURPOSES)[: 2 + ((target, settings) in ON_A_DEVICE)]:
             noise = PURPOSES[way].get("noise", "white")
