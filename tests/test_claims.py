@@ -164,8 +164,8 @@ def test_a_depth_is_trained_proved_and_weaker_than_genuine_entanglement():
 def test_the_ladder_falls_as_the_claim_rises():
     found = ladder(unbiased_witness("max-entangled:3", 4), max_seconds=1)
     assert [rung.claim.rank for rung in found] == [1, 2]
-    reached = [rung.witness.noise_tolerance for rung in found]
-    assert reached == pytest.approx([0.75, 0.375], abs=0.005)
+    for rung, most in zip(found, (0.75, 0.375), strict=True):  # the target's own thresholds
+        assert most + 1e-9 >= rung.witness.noise_tolerance >= most - 0.005
 
 
 @pytest.fixture
