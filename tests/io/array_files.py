@@ -7,19 +7,21 @@ import numpy as np
 import scipy.io
 
 
-def npy(array):
-    np.save(stream := io.BytesIO(), array)
+def saved(save, *arguments, **options):
+    save(stream := io.BytesIO(), *arguments, **options)
     return stream.getvalue()
+
+
+def npy(array):
+    return saved(np.save, array)
 
 
 def npz(**arrays):
-    np.savez(stream := io.BytesIO(), **arrays)
-    return stream.getvalue()
+    return saved(np.savez, **arrays)
 
 
 def mat(*, compressed=True, **variables):
-    scipy.io.savemat(stream := io.BytesIO(), variables, do_compression=compressed)
-    return stream.getvalue()
+    return saved(scipy.io.savemat, variables, do_compression=compressed)
 
 
 def hdf5(fill=None, *, header=b"", **datasets):

@@ -1,4 +1,3 @@
-import io
 import json
 from contextlib import suppress
 
@@ -8,6 +7,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from tests.examples import bell_witness, random_state
+from tests.io.array_files import saved
 from tests.states.checks import assert_is_a_state, assert_is_vector
 from witness_engine import InputError, save_witness, state
 from witness_engine.states import state_from_bytes, state_from_text
@@ -21,12 +21,6 @@ ORDER = [0, 3, 1, 2]
 
 def table(spell, separator=",", rows=MATRIX, between="\n"):
     return between.join(separator.join(map(spell, row)) for row in rows.tolist())
-
-
-def saved(save, *arguments, **options):
-    file = io.BytesIO()
-    save(file, *arguments, **options)
-    return file.getvalue()
 
 
 def with_i(x):
@@ -183,6 +177,9 @@ BAD_FILES = {
     "formula .'kron": b"np.kron([1, 0, 0, 1], [0, 1, 1, 0])",
     "16×4 table": b"row,col,re,im\n"
     + "".join(f"{k // 4},{k % 4},{k % 5 == 0:d},0\n" for k in range(16)).encode(),
+    "'VX' is not a ket": b"HH,1\nVV,1\nHV,0\nVX,0",
+    "'VK' is not a ket": b"basis,re,im\nHH,1,0\nVV,1,0\nHV,0,0\nVK,0,0",
+    "0×2 table": saved(np.save, np.zeros((0, 2))),
     "same label": b"HH,1\nHV,0\nHV,0\nVV,1",
     "left out": str(np.eye(64)).encode(),
     "too many numbers": b"1," * 10**6,

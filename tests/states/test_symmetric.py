@@ -5,7 +5,7 @@ import pytest
 
 from witness_engine import InputError, state
 from witness_engine.linalg import kron, random_unitary
-from witness_engine.states import SymmetricState
+from witness_engine.states import SymmetricState, state_from_bytes, symmetric_state
 from witness_engine.states.dicke import embedding, powers
 
 
@@ -42,6 +42,7 @@ def test_large_symmetric_states_are_read(text, qubits, terms):
     assert isinstance(target, SymmetricState)
     assert target.dims == (2,) * qubits
     assert np.allclose(target.amplitudes, spread(qubits, terms))
+    assert np.allclose(state_from_bytes(text.encode()).amplitudes, target.amplitudes)
 
 
 def test_a_small_sum_of_dicke_states_is_an_ordinary_state():
@@ -73,6 +74,7 @@ def test_a_long_vector_is_read_if_it_is_symmetric():
         (W8.replace("+", "-", 1), "not symmetric"),
         ("|W_8>|0>", "symmetric"),
         ("dicke:8:9", "cannot hold"),
+        ("20% noise + 80% ghz:32", "A mixture needs the full matrix"),
         ("|D(8,1)> + |D(9,1)>", "adds a ket of 8"),
         ("|D(8,1)> - |W_8>", "zero"),
     ],
@@ -85,6 +87,14 @@ def test_what_cannot_be_held_is_refused_with_the_reason(text, cause):
 def test_a_large_state_has_no_matrix():
     with pytest.raises(InputError, match="full matrix"):
         _ = state("w:20").matrix
+    with pytest.raises(InputError, match="full matrix"):
+        state("w:8", dims=(16, 16))
+
+
+@pytest.mark.parametrize("amplitudes", [[], 3, "abc", np.eye(9)])
+def test_dicke_amplitudes_are_a_list_of_numbers(amplitudes):
+    with pytest.raises(InputError):
+        symmetric_state(amplitudes)
 
 
 def test_powers_agree_with_the_full_space_and_stay_unitary():

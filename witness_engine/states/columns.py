@@ -11,7 +11,7 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.io.tabular import Row, cell_at
 from witness_engine.linalg import Array, Dims
 from witness_engine.states.entries import Entries, complex_number
-from witness_engine.states.row_labels import is_one_party, labelled_basis, places
+from witness_engine.states.row_labels import is_one_party, labelled_basis, places, refuse_mistyped
 
 # The first that a heading matches is its role.
 _ROLES = {
@@ -164,4 +164,6 @@ def _placed(amplitudes: Array, columns: list[list[str]]) -> tuple[Array, Dims | 
         return amplitudes[np.argsort(numbered[-1])], None
     if any(all(cell.isdigit() for cell in cells) and len(set(cells)) > 1 for cells in columns):
         return None
+    for labels in columns:
+        refuse_mistyped(labels)
     return amplitudes, None

@@ -77,7 +77,7 @@ def vector_or_matrix(entries: Array) -> Array:
         return entries
     if not np.isfinite(entries).all():
         raise InputError("The numbers hold NaN or an infinite number.")
-    if not entries.imag.any():
+    if entries.size and not entries.imag.any():
         if entries.ndim == 2 and 2 in shape:
             real, imaginary = entries if shape[0] == 2 else entries.T
             refuse_edges(list(zip(real.real, imaginary.real, strict=True)))

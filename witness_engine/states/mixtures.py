@@ -11,6 +11,7 @@ from witness_engine.linalg import Array, Dims
 from witness_engine.states.kets import MAX_KET_LENGTH, amplitude, typed_name
 from witness_engine.states.row_labels import labelled_basis
 from witness_engine.states.spellings import standard_spelling
+from witness_engine.states.symmetric import require_dense
 from witness_engine.states.target import State
 
 MAX_TERMS = 256
@@ -116,5 +117,6 @@ def _on_common_dims(
     parts = {text: read(text, dims) for text in texts}
     if len({part.parties for part in parts.values()}) > 1:
         raise InputError("The states of the mixture differ in their number of parties.")
+    require_dense(parts[texts[0]].parties, "A mixture")
     common = tuple(map(max, zip(*(part.dims for part in parts.values()), strict=True)))
     return {x: p if p.dims == common else read(x, common) for x, p in parts.items()}, common

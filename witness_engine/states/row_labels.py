@@ -7,10 +7,11 @@ from functools import reduce
 
 import numpy as np
 
-from witness_engine.errors import InputError
+from witness_engine.errors import InputError, quoted
 from witness_engine.linalg import Array, Dims
 from witness_engine.states.entries import check_count
 from witness_engine.states.ket_labels import (
+    Amplitudes,
     LabelError,
     label_factors,
     levels_used,
@@ -22,10 +23,7 @@ _BRACKETS = str.maketrans("", "", "|⟩>⟨<()'\"")
 
 def labelled_basis(labels: Sequence[str]) -> tuple[Array, Dims] | None:
     """A column for each label's ket, and the dims. None unless all are kets of the same parties."""
-    try:
-        factors = [label_factors(label.translate(_BRACKETS)[:100], None) for label in labels]
-    except LabelError:
-        return None
+    factors = list(map(_factors, labels))
     sizes = [[size for factor in ket for size in levels_used(factor)] for ket in factors]
     if len(set(map(len, sizes))) != 1 or len(sizes[0]) < 2:
         return None
@@ -39,6 +37,13 @@ def labelled_basis(labels: Sequence[str]) -> tuple[Array, Dims] | None:
     if np.unique(basis, axis=1).shape[1] < len(labels):
         raise InputError("Two rows or two columns have the same label.")
     return basis, dims
+
+
+def refuse_mistyped(labels: Sequence[str]) -> None:
+    """Labels that are mostly kets must all be, or else their order would be passed over."""
+    odd = [label for label in labels if not _factors(label)]
+    if 0 < 2 * len(odd) < len(labels):
+        raise InputError(f"The label {quoted(odd[0])} is not a ket, as the others are.")
 
 
 def places(labels: Sequence[str]) -> list[int] | None:
@@ -57,3 +62,11 @@ def places(labels: Sequence[str]) -> list[int] | None:
 
 def is_one_party(label: str) -> bool:
     return bool(re.fullmatch(r"[0-9HVDARL+\-↑↓]", label.translate(_BRACKETS).upper()))
+
+
+def _factors(label: str) -> list[Amplitudes]:
+    """Empty if the label is no ket."""
+    try:
+        return label_factors(label.translate(_BRACKETS)[:100], None)
+    except LabelError:
+        return []

@@ -25,6 +25,7 @@ from witness_engine.states.mixtures import is_mixture, mixed_state
 from witness_engine.states.objects import object_state
 from witness_engine.states.printouts import is_printout
 from witness_engine.states.spellings import standard_spelling
+from witness_engine.states.symmetric import require_dense
 from witness_engine.states.tables import table_entries
 from witness_engine.states.target import State, check_dims, fit_dims, marks_in
 
@@ -157,7 +158,7 @@ def _from_document(text: str, dims: Dims | None, name: str) -> State:
             if marks := marks_in(document):
                 return replace(target, marks=marks, notes=(*target.notes, _FROM_COUNTS))
             return target
-    typed = standard_spelling(bare).strip()
+    typed = with_bars(standard_spelling(bare)).strip()
     if _is_ket(typed):
         return replace(ket_state(typed, dims), name=name)
     if "\n" not in typed and is_family(typed):
@@ -168,5 +169,6 @@ def _from_document(text: str, dims: Dims | None, name: str) -> State:
 def _regrouped(target: State, dims: Dims | None) -> State:
     if dims in (None, target.dims):
         return target
+    require_dense(target.parties, "Regrouping the qubits")
     name = f"{target.name} as {'×'.join(map(str, dims or ()))}"
     return replace(target, dims=fit_dims(target.dimension, dims), name=name)

@@ -8,7 +8,7 @@ import numpy as np
 from witness_engine.errors import InputError
 from witness_engine.linalg import Array, Dims
 from witness_engine.states.dicke import embedding, multiplicities, ones_of_each_string
-from witness_engine.states.target import DENSE_LIMITS, MAX_PARTIES, State, scaled_to_one
+from witness_engine.states.target import DENSE_LIMITS, MAX_PARTIES, State, as_numbers, scaled_to_one
 
 MAX_SYMMETRIC_QUBITS = 32
 # Amplitudes that were printed to six digits still count as equal.
@@ -64,6 +64,9 @@ def symmetric_state(amplitudes: Array, name: str = "") -> State:
     >>> symmetric_state([1, 0, 0, 0, 0, 0, 0, 0, 0, 1j]).parties
     9
     """
+    amplitudes = as_numbers(amplitudes)
+    if amplitudes.ndim != 1 or len(amplitudes) < 3:
+        raise InputError("A symmetric state of N qubits is a list of N + 1 amplitudes, for N ≥ 2.")
     qubits = check_qubits(len(amplitudes) - 1)
     amplitudes = scaled_to_one(amplitudes, "vector")
     if qubits <= MAX_PARTIES:

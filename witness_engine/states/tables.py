@@ -20,7 +20,7 @@ from witness_engine.states.entries import (
     vector_or_matrix,
 )
 from witness_engine.states.printouts import QISKIT_NOTE, bracketed_rows, is_printout, unwrap
-from witness_engine.states.row_labels import labelled_basis, places
+from witness_engine.states.row_labels import labelled_basis, places, refuse_mistyped
 
 _WHOLE_PAIRS = re.compile(r"\s*(?:\w+ ?= ?)?[\[{(]?(?:\s*\(\d{1,2}, ?\d{1,2}\),?){2,}\s*[\]})]?\s*")
 _SPACED_SIGN = re.compile(r"(?<=[\w.)\]]) {1,9}([+-]) {1,9}(?=[\w.(√])")
@@ -207,6 +207,7 @@ def _in_label_order(entries: Array, labels: Sequence[str], names: Sequence[str])
     """Put entries labelled `HV` or `01` in their places. Those not listed are zero."""
     rows, columns = (labelled_basis(x) if len(x) == len(entries) else None for x in (labels, names))
     if (rows := rows or columns) is None:
+        refuse_mistyped(labels)
         order = places(labels) if len(labels) == len(entries) and entries.ndim == 1 else None
         return Entries(entries[np.argsort(order)] if order else entries)
     if not np.isfinite(entries).all():
