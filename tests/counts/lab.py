@@ -4,8 +4,9 @@ import io
 import zipfile
 
 import openpyxl
+import pytest
 
-from witness_engine import read_counts
+from witness_engine import AmbiguousInputError, read_counts
 from witness_engine.counts.lab_files import LabFile, ReadOptions
 from witness_engine.counts.readers import read_file
 
@@ -43,3 +44,19 @@ def write_all(folder, files):
     for file in files:
         (folder / file.name).write_bytes(file.content)
     return folder
+
+
+def counts_in(content, **options):
+    """By label, as one file lists them."""
+    return {tally.label: tally.count for tally in read(content, **options).tallies}
+
+
+def by_label(counts):
+    return {tally.label: tally.count for tally in counts.tallies}
+
+
+def question(content, **options):
+    """The option that settles the file's reading, and its choices."""
+    with pytest.raises(AmbiguousInputError) as asked:
+        counts_of(content, **options)
+    return asked.value.option, asked.value.choices

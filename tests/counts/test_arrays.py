@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from tests.counts.lab import read
+from tests.counts.lab import counts_in, question, read
 from tests.io.array_files import cells, hdf5, mat, npy, npz
 from witness_engine import AmbiguousInputError, InputError, state
 from witness_engine.counts import LabFile, file_parts
@@ -22,16 +22,6 @@ WANTED = dict(zip(map("".join, product("HVDARL", repeat=2)), GRID.ravel().tolist
 
 def as_json(**arrays):
     return json.dumps({name: np.asarray(array).tolist() for name, array in arrays.items()})
-
-
-def counts_in(content, **options):
-    return {tally.label: tally.count for tally in read(content, **options).tallies}
-
-
-def question(content, **options):
-    with pytest.raises(AmbiguousInputError) as asked:
-        read(content, **options)
-    return asked.value.option, asked.value.choices
 
 
 @pytest.mark.parametrize("save", [lambda counts: npy(counts), npz, mat, hdf5, as_json])

@@ -1,10 +1,7 @@
-from contextlib import suppress
-
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
 
-from tests.counts.lab import read
+from tests.counts.lab import counts_in, read
 from witness_engine import AmbiguousInputError, InputError, read_counts
 from witness_engine.counts.lab_files import LabFile
 from witness_engine.counts.projectors import label_in_name
@@ -14,10 +11,6 @@ CLEAN = "projector,counts\nHH,34749\nHV,324\nDA,17\nRL,0\n"
 PLAIN = "setting,outcome,counts\nXYZ,0,5\nXYZ,1,6\nXYZ,10,7\nzzz,101.0,8\n"
 KWIAT = "tomo_input=np.array([[2,9,9,9,9,1,2,3,4,1,0,0.7071,0+0.7071j]])\nintensity=[1]"
 ANGLES = "beta_deg,alpha_deg,singles,coincidences,accidentals\n22.5,90,900,31,2.5\n0,45,900,7,2.5"
-
-
-def counts_in(content, **options):
-    return {tally.label: tally.count for tally in read(content, **options).tallies}
 
 
 def overlap(ket, expected):
@@ -131,6 +124,9 @@ BAD = {
     "wave-plate angles": ANGLES.replace("_deg", "_hwp"),
     "'1\\+1\\*2' for a number": KWIAT.replace("[[2", "[[1+1*2"),
     "tomo_input is cut off": KWIAT[:40],
+    "Lines 1 and 3 are both rows of labels": "HH,HV,VH,VV\n1,2,3,4\nDD,DA,AD,AA\n5,6,7,8",
+    "Only some efficiencies": "label,counts,efficiency\nHH,5,50%\nHV,7,0.5",
+    "'34.749' may be": "label;singles;counts\nHH;90.000;34.749\nHV;90.137;324",
     "has 12 numbers": KWIAT.replace("9,9,9,9", "9,9,9"),
 }
 
@@ -154,21 +150,16 @@ def test_a_bad_table_is_named_with_its_cause(cause):
         ("run2_xy_10.npy", "XY_10"),
         ("HH_vs_VV.txt", None),
         ("dark.txt", None),
+        ("HV/scan_LP780nm.txt", "HV"),
+        ("DA_LP_800.txt", "DA"),
+        ("scan_LP780.txt", None),
+        ("RL/APD.txt", "RL"),
+        ("run_LP_001.txt", "LD"),
+        ("a45_b22.5.txt", "45°,22.5°"),
+        ("run3_10deg_-35deg.csv", "10°,-35°"),
+        ("0_112p5.txt", "0°,112.5°"),
+        ("3_14.txt", None),
     ],
 )
 def test_projectors_in_names(name, label):
     assert label_in_name(name) == label
-
-
-@settings(max_examples=300)
-@given(
-    st.sampled_from([CLEAN, PLAIN, KWIAT, ANGLES]),
-    st.floats(0, 1),
-    st.integers(0, 30),
-    st.text('0123456789,;.-+eHVXj"[]#\n\t ', max_size=5),
-)
-def test_damage_gives_counts_or_a_message(text, where, lost, inserted):
-    at = int(where * len(text))
-    with suppress(InputError):
-        for tally in read(text[:at] + inserted + text[at + lost :]).tallies:
-            assert 0 <= tally.count < np.inf

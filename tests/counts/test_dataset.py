@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.counts.lab import write_all, zipped
+from tests.counts.lab import by_label, write_all, zipped
 from tests.examples import bell_witness, random_state
 from witness_engine import AmbiguousInputError, InputError, load_witness, read_counts
 from witness_engine.analysis import analyze
@@ -14,10 +14,6 @@ from witness_engine.runs.from_files import Inputs, analyze_run
 @pytest.fixture
 def folder(tmp_path):
     return write_all(tmp_path / "run", Bench().record(bell_witness()))
-
-
-def numbers(counts):
-    return {tally.label: tally.count for tally in counts.tallies}
 
 
 def test_the_value_is_that_of_the_state_on_the_bench(rng, tmp_path):
@@ -57,17 +53,17 @@ def test_files_a_folder_and_a_zip_agree(folder, tmp_path):
     members = {f"day 1/{path.name}": path.read_bytes() for path in folder.iterdir()}
     litter = {"__MACOSX/._s0_00.csv": b"\0", "README.txt": b"hello", "plot.png": b"\x89PNG"}
     (tmp_path / "run.zip").write_bytes(zipped(members | litter))
-    expected = numbers(read_counts(*folder.iterdir()))
+    expected = by_label(read_counts(*folder.iterdir()))
     (folder / ".DS_Store").write_bytes(b"\0")
-    assert numbers(read_counts(folder)) == numbers(read_counts(tmp_path / "run.zip")) == expected
+    assert by_label(read_counts(folder)) == by_label(read_counts(tmp_path / "run.zip")) == expected
 
 
 def test_a_curve_without_a_projector_is_named_or_left_out_by_the_user(folder):
-    expected = numbers(read_counts(folder))
+    expected = by_label(read_counts(folder))
     (folder / "s1_01.csv").rename(folder / "second.csv")
     with pytest.raises(AmbiguousInputError, match=r"second\.csv"):
         read_counts(folder)
-    assert numbers(read_counts(folder, projectors={"second.csv": "s1_01"})) == expected
+    assert by_label(read_counts(folder, projectors={"second.csv": "s1_01"})) == expected
     without = read_counts(folder, projectors={"second.csv": ""})
     assert "second.csv" in without.notes[-1]
     with pytest.raises(InputError, match="s1_01"):
@@ -80,7 +76,7 @@ def test_a_file_with_several_curves_needs_a_choice(tmp_path):
     with pytest.raises(AmbiguousInputError, match=r"HV\.csv") as caught:
         read_counts(path)
     assert caught.value.choices == ("a1-b1", "a1-b2")
-    assert numbers(read_counts(path, counts_column="a1-b2", window_ps=100)) == {"HV": 7}
+    assert by_label(read_counts(path, counts_column="a1-b2", window_ps=100)) == {"HV": 7}
 
 
 def test_unequal_recording_times_do_not_pass_for_correlations(tmp_path):
@@ -121,3 +117,11 @@ def test_limits(tmp_path, monkeypatch):
         (tmp_path / "a.zip").write_bytes(zipped(members))
         with pytest.raises(InputError, match=rf"a\.zip.*{cause}"):
             read_counts(tmp_path / "a.zip")
+
+
+@pytest.mark.parametrize(
+    "slip", [{"counts_column": 1}, {"seconds_column": 1}, {"layout": 1}, {"projectors": {"a": 1}}]
+)
+def test_a_number_in_place_of_a_name_is_an_input_error(slip):
+    with pytest.raises(InputError, match=r"name|path"):
+        read_counts({"HH": 5, "HV": 7}, **slip)

@@ -1,4 +1,3 @@
-import io
 from contextlib import suppress
 
 import numpy as np
@@ -6,6 +5,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from tests.counts.lab import read, workbook, zipped
+from tests.io.array_files import saved
 from witness_engine import AmbiguousInputError, InputError
 
 TIMES = np.arange(-3, 9) * 250.0
@@ -14,12 +14,6 @@ COUNTS = np.array([4, 0, 7, 1500, 320, 9, 2, 2, 5, 1, 0, 3])
 
 def lines(form, unit=1):
     return "".join(form.format(t / unit, n) + "\n" for t, n in zip(TIMES, COUNTS, strict=True))
-
-
-def saved(save, *arrays, **named):
-    stream = io.BytesIO()
-    save(stream, *arrays, **named)
-    return stream.getvalue()
 
 
 CLEAN = "time (ps),counts\n" + lines("{:g},{}")

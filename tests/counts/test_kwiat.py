@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from tests.counts.lab import read
+from tests.counts.lab import counts_in, read
 from tests.io.array_files import mat, npy
 from witness_engine import InputError
 from witness_engine.counts.projectors import POLARISATIONS
@@ -39,10 +39,6 @@ with np.printoptions(threshold=10**6):
     }
 
 
-def counts_in(content):
-    return {tally.label: tally.count for tally in read(content).tallies}
-
-
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_every_spelling_gives_the_same_counts(spelling):
     assert counts_in(SPELLINGS[spelling]) == COUNTS
@@ -72,6 +68,7 @@ def document(**changes):
 
 OTHER_FILES = {
     "json": document(),
+    "pasted json": f"```json\n{document()}\n```",
     "older json": json.dumps({"tomo_input": [list(map(spelled, row)) for row in ROWS]}),
     "rows": "Run 4\n" + listed(",", "\n", "{:g}i"),
     "decimal commas": listed(";", "\n", "{:g}i").replace(".", ","),

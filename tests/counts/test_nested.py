@@ -209,6 +209,12 @@ def test_photon_counts_keep_their_recording_times(content):
     }
 
 
+def test_records_may_stand_under_a_comment():
+    records = json.dumps([{"label": label, "n": n} for label, n in LABELS.items()], indent=1)
+    text = f"# Simulated data\n{records}"
+    assert counts_in(text) == LABELS and read(text).simulated
+
+
 def test_outcomes_keep_their_recording_times():
     times = {"ZZ": {"00": 1, "01": 2, "10": 2, "11": 4}}
     content = {"counts": {"ZZ": {"00": 5, "01": 6, "10": 6, "11": 9}}, "seconds": times}

@@ -1,8 +1,12 @@
 """What a file states about its counts: recording times, efficiencies, and signs of processing."""
 
+import json
+
+import numpy as np
 import pytest
 
-from tests.counts.lab import counts_of, read, workbook
+from tests.counts.lab import counts_of, question, read, workbook
+from tests.io.array_files import npz
 from witness_engine import AmbiguousInputError, InputError, read_counts
 from witness_engine.counts.lab_files import LabFile
 
@@ -61,6 +65,41 @@ def test_times_in_names_headings_rows_and_footers():
     assert read(workbook(HH=beside)).curves[0].seconds == 7
 
 
+def test_times_in_the_names_of_folders_however_they_are_given(tmp_path):
+    paths = [tmp_path / "1min" / "HH.txt", tmp_path / "2min" / "DD.txt"]
+    for path in paths:
+        path.parent.mkdir()
+        path.write_text(CURVE.format(90))
+    for given in (tmp_path, paths, [path.parent for path in paths], tmp_path / "*" / "*.txt"):
+        assert seconds(read_counts(given)) == [60, 120]
+
+
+@pytest.mark.parametrize(
+    ("name", "times"),
+    [
+        ("seconds", [["1 min", "2 min"], ["60", "60"]]),
+        ("duration", np.array([[1, 2], [1, 1]], "m8[m]")),
+        ("time_s", [[60, 120], [60, 60]]),
+        ("repeats", [[60, 120], [60, 60]]),
+    ],
+)
+def test_times_beside_an_array_are_used_or_asked_about(name, times):
+    content = npz(counts=[[5, 6], [7, 8]], rows=["H", "V"], columns=["H", "V"], **{name: times})
+    answer = {}
+    if name in ("time_s", "repeats"):
+        assert question(content, sheet="counts") == ("seconds_column", (name, "none"))
+        answer = {"seconds_column": name}
+    assert seconds(counts_of(content, sheet="counts", **answer)) == [60, 120]
+
+
+@pytest.mark.parametrize("name", ["seconds", "sweeps", "efficiency"])
+def test_curves_of_one_nested_file_cannot_differ_in_their_exposure(name):
+    curve = {"time_ps": [0, 10, 20], "counts": [1, 90, 2]}
+    curves = {label: curve | {name: n} for label, n in {"HH": 1, "HV": 0.5, "VV": 1}.items()}
+    with pytest.raises(InputError, match=f"differ in '{name}'"):
+        read(json.dumps(curves))
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -99,6 +138,13 @@ def test_a_header_line_that_differs_is_asked_about(line):
     assert seconds(histograms(line.format(5), line.format(10), seconds_column=other)) == [None] * 2
 
 
+def test_a_line_above_each_curve_is_asked_about():
+    rows = (
+        f"# Sweeps: {n}\n# Gain: 3\n{label},1,2,9,1,0,1,0,2" for n, label in ((1, "HH"), (2, "HV"))
+    )
+    assert question("\n".join(["t (ps),0,1,2,3,4,5,6,7", *rows]))[0] == "seconds_column"
+
+
 def test_what_cannot_be_a_time_is_not_asked_about():
     note = "No recording times are stated, so every projector is taken to have had the same."
     line = "# Date: 2024-05-0{0} 14:0{0}:00\n# Temperature: 2{0} C\n# Singles: 9{0}00\n# Gain: 3"
@@ -113,6 +159,7 @@ def test_what_cannot_be_a_time_is_not_asked_about():
         "# HV was measured for 2 min\nlabel,counts\nHH,5\nHV,7",
         "label,counts\nHH,5\n# from here on, duration 2 min\nHV,7",
         "label,counts,note\nHH,5,\nHV,7,2 min\nVV,6,",
+        '{"note": "HV was measured for 2 min", "bench": "left", "counts": {"HH": 5, "HV": 7}}',
     ],
 )
 def test_a_time_for_some_rows_only_is_never_dropped(text):
@@ -170,3 +217,26 @@ def test_signs_that_numbers_are_not_raw(comment, heading, raw):
     assert bool(counts_of(f"{comment}\nlabel,{heading}\nHH,5\nHV,7").not_raw) != raw
     curve = f"{comment}\n{CURVE.format(90).replace('counts', heading)}"
     assert bool(read_counts(LabFile("HH.txt", curve.encode())).not_raw) != raw
+
+
+@pytest.mark.parametrize("data", ["tomo_input=[[1,0,0,8,1,0,1,0]]", "1,0,0,8,1,0,1,0\n" * 4])
+def test_a_kwiat_file_may_say_that_it_is_not_raw(data):
+    assert read(f"# background subtracted\n{data}").not_raw and not read(data).not_raw
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "simulated"),
+    [
+        ("note", "Simulated data", True),
+        ("simulated", "true", True),
+        ("backend", "aer_simulator", True),
+        ("simulated", "false", False),
+        ("backend", "ibm_fez", False),
+    ],
+)
+def test_simulated_data_is_known_in_any_format(key, value, simulated):
+    for content in (
+        f"# {key}: {value}\nlabel,counts\nHH,5\nHV,7",
+        json.dumps({key: value, "counts": {"HH": 5, "HV": 7}}),
+    ):
+        assert read(content).simulated == simulated

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from tests.counts.lab import counts_of, read, workbook
+from tests.counts.lab import by_label, counts_of, read, workbook
+from tests.counts.test_count_tables import CLEAN, KWIAT, PLAIN
 from witness_engine import AmbiguousInputError, InputError, read_counts
 from witness_engine.counts.lab_files import LabFile
-from witness_engine.counts.projectors import label_in_name
 from witness_engine.errors import UnrecognisedError
 from witness_engine.unbiased import unbiased_setting
 
@@ -74,13 +74,13 @@ KINDS = {
 
 
 def numbers(content, **options):
-    return {tally.label: tally.count for tally in counts_of(content, **options).tallies}
+    return by_label(counts_of(content, **options))
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_chsh_run_in_any_layout(kind):
     counts = counts_of(KINDS[kind])
-    assert {tally.label: tally.count for tally in counts.tallies} == EXPECTED
+    assert by_label(counts) == EXPECTED
     assert not counts.not_raw
     assert all(bool(tally.group) == kind.startswith("ports") for tally in counts.tallies)
     for tally in counts.tallies:
@@ -194,6 +194,7 @@ def test_a_table_that_was_pasted_twice_is_no_second_measurement():
 
 def test_what_is_left_out_is_named():
     assert "line 2, line 3" in read("counts,note\n9,\n8,\n1,DH\n2,DV").notes[0]
+    assert "line 3" in read("label,counts,note\nHH,5,ok\nHV,7,average\nVV,6,ok").notes[0]
     assert any("'try_out'" in note for note in read(KINDS["scratch sheet"]).notes)
 
 
@@ -282,31 +283,13 @@ def test_qudits_in_unbiased_bases():
     )
 
 
-@pytest.mark.parametrize(
-    ("name", "label"),
-    [
-        ("HV/scan_LP780nm.txt", "HV"),
-        ("DA_LP_800.txt", "DA"),
-        ("scan_LP780.txt", None),
-        ("RL/APD.txt", "RL"),
-        ("run_LP_001.txt", "LD"),
-        ("a45_b22.5.txt", "45°,22.5°"),
-        ("run3_10deg_-35deg.csv", "10°,-35°"),
-        ("0_112p5.txt", "0°,112.5°"),
-        ("3_14.txt", None),
-    ],
-)
-def test_names_of_histograms(name, label):
-    assert label_in_name(name) == label
-
-
 def test_histograms_labelled_by_angles():
     def curve(name, peak):
         return LabFile(name, f"time (ps),counts\n0,1\n10,{peak}\n20,1".encode())
 
     def peaks(files, **options):
         counts = read_counts(files, center_ps=10, window_ps=5, **options)
-        return {tally.label: tally.count for tally in counts.tallies}
+        return by_label(counts)
 
     files = [curve("01+-.txt", 50), curve("10-+.txt", 60)]
     with pytest.raises(AmbiguousInputError) as caught:
@@ -318,12 +301,14 @@ def test_histograms_labelled_by_angles():
     assert peaks([curve("HV_1.txt", 50), curve("HV_2.txt", 60)]) == {"HV": 110}
 
 
-@settings(max_examples=250)
+@settings(max_examples=400)
 @given(
-    st.sampled_from([text for text in KINDS.values() if isinstance(text, str)]),
+    st.sampled_from(
+        [*(text for text in KINDS.values() if isinstance(text, str)), CLEAN, PLAIN, KWIAT]
+    ),
     st.floats(0, 1),
     st.integers(0, 60),
-    st.text('0123456789,;:=.-+eHVXs°"#\n\t ', max_size=6),
+    st.text('0123456789,;:=.-+eHVXjs°"[]#\n\t ', max_size=6),
 )
 def test_damage_gives_counts_or_a_message(text, where, lost, inserted):
     at = int(where * len(text))

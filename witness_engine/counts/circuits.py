@@ -87,8 +87,8 @@ def _require_every_shot(circuits: list[CircuitCounts], options: ReadOptions) -> 
     if options.missing_outcomes is not None:
         raise InputError(_UNMEASURED)
     raise AmbiguousInputError(
-        "Some outcomes are not listed, and the circuits' totals differ, so entries may be lost. "
-        "Say whether their count is zero or they were not measured.",
+        "Some outcomes are not listed, and the totals do not show a fixed number of shots, so "
+        "entries may be lost. Say whether their count is zero or they were not measured.",
         option="missing_outcomes",
         choices=MISSING_OUTCOMES,
     )

@@ -42,7 +42,7 @@ def completed(tallies: Sequence[Tally], options: ReadOptions) -> Counts:
     elif plain and options.recorded is None:
         notes = (
             "The table does not say that a setting's outcomes were recorded together, so the "
-            "allowance for drift applies. If they were, say so.",
+            "larger allowance for misalignment applies. If they were, say so.",
         )
     if together:
         if "" in settings:
@@ -149,8 +149,9 @@ def _ask_about_gaps(settings: dict[str, list[Tally]], dims: Dims) -> None:
     name, rows = next(iter(short.items()))
     some = ", ".join(tally.label for tally in islice(_left_out(name, rows, dims), 4))
     raise AmbiguousInputError(
-        f"Outcomes are missing, such as {some}, and the settings' totals differ, so rows may be "
-        "lost. Add them, or say whether their count is zero or they were not measured.",
+        f"Outcomes are missing, such as {some}, and the totals do not show a fixed number of "
+        "shots, so rows may be lost. Add them, or say whether their count is zero or they were not "
+        "measured.",
         option="missing_outcomes",
         choices=MISSING_OUTCOMES,
     )
@@ -204,8 +205,9 @@ def _by_ones(counts: Counts, settings: dict[str, list[Tally]], *, together: bool
 
 def _ask_if_together(cause: str) -> AmbiguousInputError:
     return AmbiguousInputError(
-        f"{cause} They can be analysed only as all the shots of each setting, but the settings' "
-        "totals differ, so rows may be lost. If none are, say that they were recorded together.",
+        f"{cause} They can be analysed only as all the shots of each setting, but the totals do "
+        "not show a fixed number of them, so rows may be lost. If none are, say that they were "
+        "recorded together.",
         option="recorded",
         choices=("together",),
     )

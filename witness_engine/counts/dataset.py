@@ -110,6 +110,8 @@ def read_counts(
         settings=settings,  # type: ignore[arg-type]
         bit_order=bit_order,
     )
+    if not isinstance(layout, FileLayout | str | os.PathLike | None):
+        raise InputError(f"A layout is a FileLayout or the path of one, not {quoted(layout)}.")
     if layout is not None:
         options = (layout if isinstance(layout, FileLayout) else load_layout(layout)).under(options)
     choices = Choices(center_ps=center_ps, window_ps=window_ps, projectors=projectors or {})

@@ -61,6 +61,12 @@ def is_duration(name: str, *, has_unit: bool = False) -> bool:
     return bool(plain) and not is_other_quantity(name)
 
 
+def is_plain_time(name: str) -> bool:
+    """`time (s)` and its like, which may be a recording time or a clock."""
+    named, unit = words(name), unit_in(name) or 0
+    return len(named) == 2 and named[0] in ("time", "t", "zeit") and unit >= SHORTEST_RECORDING
+
+
 @lru_cache(1024)
 def is_other_quantity(name: str) -> bool:
     return bool(_OTHERWISE.search(" ".join(words(name))))

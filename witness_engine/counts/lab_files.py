@@ -81,8 +81,9 @@ class ReadOptions:
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", role_pairs(self.columns or ()))
         object.__setattr__(self, "settings", _names(self.settings))
-        if not isinstance(self.sheet, str | None):
-            raise InputError(f"A sheet is chosen by its name, not by {quoted(self.sheet)}.")
+        for name in (self.sheet, self.counts_column, self.seconds_column):
+            if not isinstance(name, str | None):
+                raise InputError(f"A sheet or a column is chosen by its name, not by {name!r}.")
         _require_among("kind of angle", self.angles, *ANGLES)
         _require_among("bit order", self.bit_order, *BIT_ORDERS)
         _require_among("time unit", self.time_unit, *PICOSECONDS)
@@ -112,7 +113,9 @@ class Choices:
     def __post_init__(self) -> None:
         if self.center_ps is not None and not _is_number(self.center_ps):
             raise InputError(f"The window's centre must be a number, not {self.center_ps}.")
-        if not isinstance(self.projectors, Mapping):
+        if not isinstance(self.projectors, Mapping) or not all(
+            isinstance(label, str | None) for label in self.projectors.values()
+        ):
             raise InputError("projectors must be a dictionary, from a curve's name to its label.")
         _require_positive("window's width", self.window_ps)
         for name, seconds in self.seconds.items():

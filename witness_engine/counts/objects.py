@@ -5,6 +5,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from numbers import Number
 from typing import Any
 
@@ -21,26 +22,27 @@ _PLAIN = ("setting", "outcome", "counts")
 def as_files(sources: Iterable[object]) -> list[LabFile]:
     """Paths, dictionaries, arrays and DataFrames, or lists of them, as files."""
     listed = (s if isinstance(s, list | tuple) and not _are_circuits(s) else [s] for s in sources)
-    return within_limits(file for group in listed for source in group for file in _files(source))
+    each = [source for group in listed for source in group]
+    paths = [source for source in each if isinstance(source, str | os.PathLike)]
+    objects = (_file(source) for source in each if not isinstance(source, str | os.PathLike))
+    return within_limits(chain(gather_paths(paths), objects))
 
 
-def _files(source: Any) -> list[LabFile]:
+def _file(source: Any) -> LabFile:
     if isinstance(source, LabFile):
-        return [source]
-    if isinstance(source, str | os.PathLike):
-        return gather_paths([source])
+        return source
     if isinstance(source, np.ndarray) and not source.dtype.hasobject:
         np.save(stream := io.BytesIO(), source)
-        return [LabFile("The array", stream.getvalue())]
+        return LabFile("The array", stream.getvalue())
     if _are_circuits(source) or (isinstance(source, Mapping) and _is_nested(source)):
-        return [_document(source)]
+        return _document(source)
     if isinstance(source, Mapping):
         entries = {key: value for key, value in source.items() if key != "simulated"}
-        return [_table("The dictionary", _dictionary_rows(entries), source.get("simulated"))]
+        return _table("The dictionary", _dictionary_rows(entries), source.get("simulated"))
     if hasattr(source, "to_frame") and hasattr(source, "attrs"):  # a pandas Series
         source = source.to_frame(source.name if isinstance(source.name, str) else "counts")
     if hasattr(source, "itertuples") and hasattr(source, "attrs"):
-        return [_table("The DataFrame", _frame_rows(source), source.attrs.get("simulated"))]
+        return _table("The DataFrame", _frame_rows(source), source.attrs.get("simulated"))
     raise InputError(
         f"Counts are a path, a dictionary, an array or a DataFrame, not {quoted(source)}."
     )

@@ -2,8 +2,8 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 from witness_engine.counts import durations as time
@@ -60,6 +60,13 @@ def stated_numbers(remarks: Iterable[tuple[int, str]]) -> list[Stated]:
     return [found for line, text in remarks for found in _in_line(line, _tidied(text))]
 
 
+def by_name(stated: Iterable[Stated]) -> dict[str, list[Stated]]:
+    rows = defaultdict(list)
+    for found in stated:
+        rows[found.name].append(found)
+    return rows
+
+
 def chosen_times(stated: Sequence[Stated], wanted: str | None) -> list[Stated]:
     """The lines that give the recording time: those that the user named, or the first to say so."""
     plain = [found for found in stated if found.is_duration]
@@ -89,8 +96,7 @@ def exposures_of(
             f"{len(times)} different recording times are stated, for {len(titles)} curves."
         )
     used = set(times)
-    others = [found for found in stated if found not in used]
-    rows = {name: [*same] for name, same in groupby(others, key=lambda found: found.name)}
+    rows = by_name(found for found in stated if found not in used)
     return [
         Exposure(
             seconds=seconds[index],

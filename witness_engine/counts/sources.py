@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
+from witness_engine.counts.durations import seconds_in_name
 from witness_engine.counts.lab_files import LabFile, naming
 from witness_engine.errors import InputError
 from witness_engine.io.files import read_limited
@@ -115,9 +116,12 @@ def npz_arrays(archive: zipfile.ZipFile) -> dict[str, Array]:
 
 
 def _walk(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[str, Path]]:
-    for path in (match for given in paths for match in _matches(os.fspath(given))):
-        if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on an overlong name)
-            yield path.name, path
+    found = [match for given in paths for match in _matches(os.fspath(given))]
+    # Path.is_dir raises on an overlong name.
+    homes = [path if os.path.isdir(path) else path.parent for path in found]  # noqa: PTH112
+    for path, home, prefix in zip(found, homes, _timed_folders(homes), strict=True):
+        if path is not home:
+            yield prefix + path.name, path
             continue
         empty = True
         for folder, subfolders, names in os.walk(path):
@@ -125,9 +129,17 @@ def _walk(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[str, Path]]
             for file in (Path(folder, name) for name in sorted(filter(_is_data, names))):
                 if file.is_file():
                     empty = False
-                    yield file.relative_to(path).as_posix(), file
+                    yield prefix + file.relative_to(path).as_posix(), file
         if empty:
             raise InputError(f"The folder {path} holds no data files.")
+
+
+def _timed_folders(folders: list[Path]) -> list[str]:
+    """What tells each folder from the others, where it states a recording time, as `60s/` does."""
+    parts = [Path(os.path.abspath(folder)).parts for folder in folders]  # noqa: PTH100 (no links)
+    shared = [*(len(set(level)) == 1 for level in zip(*parts, strict=False)), False].index(False)
+    own = ("".join(f"{name}/" for name in each[shared:]) for each in parts)
+    return [prefix if seconds_in_name(prefix) else "" for prefix in own]
 
 
 def _matches(pattern: str) -> list[Path]:

@@ -212,7 +212,7 @@ def _find_decimal_mark(table: TextTable) -> str:
     else:
         marked = [line for line in table.lines if "." in line or "," in line]
     votes: Counter[str] = Counter()
-    unclear: dict[str, tuple[int, str]] = {}
+    unclear: dict[tuple[str, int], str] = {}
     for line in marked:
         if COMMENT.match(line):
             continue
@@ -222,13 +222,17 @@ def _find_decimal_mark(table: TextTable) -> str:
                 if len(marks) == 1:
                     votes[marks] += 1
                 elif marks:
-                    unclear.setdefault(digits[-4], (column, cell))
+                    unclear.setdefault((digits[-4], column), cell)
         if votes.total() >= _SAMPLED_LINES:
             break
     if votes:
         return votes.most_common(1)[0][0]
-    for mark, (column, cell) in unclear.items():
-        if table.separator != "," and (mark == "," or _has_bare_digits(table, column)):
+    if not unclear or table.separator == ",":
+        return "."
+    # `324` beside `34.749` hints at thousands: fixed decimals would give `324.000`.
+    bare = {c for row in table.rows() for c, x in enumerate(row.cells) if x.lstrip("-").isdigit()}
+    for (mark, column), cell in unclear.items():
+        if mark == "," or column in bare:
             raise AmbiguousInputError(
                 f"The mark in {quoted(cell)} may be a decimal mark or may group thousands.",
                 option="decimal_mark",
@@ -243,11 +247,4 @@ def _possible_marks(digits: str) -> str:
         mark
         for mark in ".,"
         if _GROUPED[mark].fullmatch(digits) or re.fullmatch(rf"\d+[{mark}]\d+[eE]?", digits)
-    )
-
-
-def _has_bare_digits(table: TextTable, column: int) -> bool:
-    """`324` beside `34.749` hints at thousands: fixed decimals would give `324.000`."""
-    return any(
-        column < len(row.cells) and row.cells[column].lstrip("-").isdigit() for row in table.rows()
     )

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from witness_engine.counts.durations import is_duration
+from witness_engine.counts.durations import is_duration, is_repeats
 from witness_engine.counts.lab_files import FileContents, ReadOptions
 from witness_engine.counts.readers import headings as head
 from witness_engine.counts.readers.curves import curves_from_columns, is_evenly_spaced
 from witness_engine.counts.readers.shots import as_array
 from witness_engine.counts.readers.tree import Node
-from witness_engine.counts.remarks import says_simulated
+from witness_engine.counts.remarks import is_efficiency, says_simulated
 from witness_engine.errors import InputError
 from witness_engine.linalg import Array
 
@@ -52,10 +52,9 @@ def read_histograms(tree: Any, options: ReadOptions) -> FileContents:
         )
     facts = dict.fromkeys(fact for node, _ in places for fact in node.facts.items())
     last = dict(list(facts))
-    if twice := [key for key, value in facts if is_duration(key) and last[key] != value]:
-        raise InputError(
-            f"The curves differ in {twice[0]!r}. Save each in a file of its own, with its time."
-        )
+    for key, value in facts:
+        if last[key] != value and (is_duration(key) or is_repeats(key) or is_efficiency(key)):
+            raise InputError(f"The curves differ in {key!r}. Save each in a file of its own.")
     remarks = [(0, f"{key}: {value}") for key, value in facts]
     headings, columns = zip(*named, strict=True)
     preamble = "\n".join(text for _, text in remarks)

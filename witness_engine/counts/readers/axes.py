@@ -7,7 +7,7 @@ from itertools import islice, product
 
 import numpy as np
 
-from witness_engine.counts.durations import is_duration, words
+from witness_engine.counts.durations import is_duration, is_plain_time, is_repeats, words
 from witness_engine.counts.lab_files import ReadOptions
 from witness_engine.counts.parts import SAMPLED_ROWS, Part
 from witness_engine.counts.readers.headings import is_beside_counts
@@ -17,6 +17,7 @@ from witness_engine.counts.readers.setting_names import setting_in
 from witness_engine.counts.readers.shapes import Axis, Guess, guess_axes, role_of
 from witness_engine.counts.readers.shots import as_array
 from witness_engine.counts.readers.tree import Found, Node, Rank, cell, is_single, path_name
+from witness_engine.counts.remarks import is_efficiency
 from witness_engine.errors import InputError, quoted
 from witness_engine.linalg import Array
 
@@ -78,7 +79,8 @@ def _slices(node: Node, name: str, array: Array, guess: Guess) -> Iterator[Found
     roles = _roles(kept) | {"counts": heading}
     values = {heading: array}
     for role, other, stated in _beside(node, array.shape):
-        values[other], roles[role] = stated, other
+        values[other] = stated
+        roles |= {role: other} if role else {}
     known = all(axis.role for axis in guess.axes)
     is_aside = bool(_role_beside(node.heading)) or is_beside_counts(node.heading)
     whole = bool((array == array.round()).all()) if array.dtype.kind == "f" else True
@@ -115,16 +117,24 @@ def _roles(axes: dict[int, Axis]) -> dict[str, str]:
 
 
 def _beside(node: Node, shape: tuple[int, ...]) -> Iterator[tuple[str, str, Array]]:
-    """The recording times and efficiencies that are saved beside the counts, in their shape."""
+    """The recording times and efficiencies that are saved beside the counts, in their shape.
+
+    What only may be a time comes with no role, and is asked about like any such column.
+    """
     for other in _neighbours(node):
         name = other.heading
         role = _role_beside(name)
-        if not role or (stated := as_array(other.value)) is None or stated.min() == stated.max():
+        repeats = is_repeats(name) and not is_repeats(node.heading)
+        if not (role or repeats or is_plain_time(name) or words(name) == ["t"]):
             continue
-        stated = stated.squeeze()
+        stated = np.array(other.value, object).squeeze()  # a cell may be text, such as `2 min`
+        if not all(map(is_single, stated.flat)) or len(set(stated.flat)) < 2:
+            continue
         if stated.ndim == 1 and shape.count(stated.size) == 1:
             stated = stated.reshape([size if size == stated.size else 1 for size in shape])
         elif stated.shape != shape:
+            if not role and not is_plain_time(name):
+                continue
             raise InputError(
                 f"{quoted(name)} varies, but its shape does not show which count each entry "
                 f"belongs to. Save it in the shape of the counts, {' × '.join(map(str, shape))}."
@@ -135,7 +145,7 @@ def _beside(node: Node, shape: tuple[int, ...]) -> Iterator[tuple[str, str, Arra
 def _role_beside(name: str) -> str:
     if is_duration(name) or words(name) in (["time"], ["times"]):
         return "seconds"
-    return "efficiency" if "efficienc" in name.lower() else ""
+    return "efficiency" if is_efficiency(name) or "efficienc" in name.lower() else ""
 
 
 def _neighbours(node: Node) -> Iterator[Node]:

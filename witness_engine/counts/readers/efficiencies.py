@@ -56,6 +56,8 @@ def _column(part: Part, column: int) -> np.ndarray:
     values = np.array([part.number(cell.rstrip("% ")) or 0 for cell in cells])
     for row in np.flatnonzero(~((values > 1e-9) & (values <= 100)))[:1]:
         raise InputError(f"{part.place(row)} has {quoted(cells[row])} for an efficiency.")
+    if len({cell.endswith("%") for cell in cells}) > 1:
+        raise InputError(f"Only some efficiencies in {quoted(part.names[column])} are in percent.")
     return values
 
 

@@ -5,6 +5,7 @@ They look like programs, and are only ever parsed.
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import islice, product
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from witness_engine.counts.lab_files import MAX_NUMBER, FileContents, ReadOptions
 from witness_engine.counts.projectors import letters_for
 from witness_engine.counts.readers.values import checked_counts
+from witness_engine.counts.remarks import signs_of_processing
 from witness_engine.counts.tallies import Tally
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.tabular import Row, TextTable
@@ -37,6 +39,7 @@ def is_kwiat(text: str) -> bool:
 
 def read_kwiat(text: str, options: ReadOptions) -> FileContents:
     _check_length(len(text))
+    signs = signs_of_processing((), re.findall("[#%].*", text))
     text = re.sub(r"[#%].*|\.\.\..*\n", "", text).lower()
     if not (rows := _assigned(text, "tomo_?input")):
         raise InputError("tomo_input is not a list of rows of numbers.")
@@ -44,7 +47,7 @@ def read_kwiat(text: str, options: ReadOptions) -> FileContents:
         np.array([number for row in _assigned(text, name) for number in row]).real
         for name in ("intensity", "efficiency", "cross_?talk")
     )
-    return read_rows(rows, options, intensity, efficiency, crosstalk)
+    return replace(read_rows(rows, options, intensity, efficiency, crosstalk), not_raw=signs)
 
 
 def is_kwiat_table(table: TextTable) -> bool:
@@ -73,7 +76,10 @@ def read_kwiat_table(table: TextTable, options: ReadOptions) -> FileContents:
     _check_length(sum(map(len, table.lines)))
     first = next(iter(_table_rows(table)))
     rows = (row.cells for row in table.rows(first.line) if not row.is_comment)
-    return read_rows([[complex_number(table.with_point(c)) for c in row] for row in rows], options)
+    numbers = [[complex_number(table.with_point(cell)) for cell in row] for row in rows]
+    around = (row.line for row in table.rows() if row.is_comment or row.line < first.line)
+    signs = signs_of_processing((), (table.lines[line - 1] for line in around))
+    return replace(read_rows(numbers, options), not_raw=signs)
 
 
 def read_rows(

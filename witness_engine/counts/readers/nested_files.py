@@ -14,7 +14,9 @@ from witness_engine.io.mat import load_mat
 from witness_engine.io.npy import NPY_MAGIC, load_npy
 from witness_engine.linalg import Array
 
-_START = re.compile(r"""\s*(?:\{|\[\s*[\[{('"]|\[[\s\d.+-]*,[\s\d.,+-]*(\]\s*)?$)""")
+_START = re.compile(
+    r"""(?:\s|(?:#|%|//).*)*+(?:\{|\[\s*[\[{('"]|\[[\s\d.+-]*,[\s\d.,+-]*(\]\s*)?$)"""
+)
 _PRINTED = re.compile(
     r"""(?im)^(?![ \t]*(?:\#|%|//)).{0,300}?(?:
         Counter\(\{
@@ -58,6 +60,9 @@ def nested_text(text: str, options: ReadOptions, name: str) -> Nested | None:
 def _plain(array: Array) -> Any:
     if array.dtype.names:
         return {field: _plain(array[field]) for field in array.dtype.names}
+    if array.dtype.kind == "m":  # a duration, with its unit
+        check_size(array.size)
+        return array.astype(str).tolist()
     if array.dtype.kind not in "US":
         return array if array.dtype.kind in "biufc" else None
     check_size(array.size)

@@ -46,7 +46,7 @@ class LabelledRows:
 def find_labelled_rows(part: Part, roles: Roles, options: ReadOptions) -> LabelledRows:
     part, notes = _labelled_only(part, roles)
     counted, parties = count_columns(roles), numbered(roles, "party")
-    described = [role for role in ("projector", "setting") if role in roles]
+    described: list[str] = [role for role in ("projector", "setting") if role in roles]
     described += ["party"] * bool(parties)
     if len(described) > 1:
         raise InputError(

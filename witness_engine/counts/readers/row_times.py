@@ -2,7 +2,6 @@
 
 import re
 from bisect import bisect
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,6 +16,7 @@ from witness_engine.counts.readers.row_labels import filled_down
 from witness_engine.counts.remarks import (
     FILE_NAME,
     Stated,
+    by_name,
     chosen_times,
     is_understood,
     stated_numbers,
@@ -34,7 +34,9 @@ def row_seconds(
     free = [c for c in range(len(part.columns)) if c not in roles.values() and any(part.columns[c])]
     plain = [column for column in free if time.is_duration(part.headings[column])]
     # A column `time (s)` that never changes is no clock.
-    plain += [c for c in free if len(set(part.columns[c])) == 1 and _is_timed(part.headings[c])]
+    plain += [
+        c for c in free if len(set(part.columns[c])) == 1 and time.is_plain_time(part.headings[c])
+    ]
     stated = stated_numbers(part.remarks)
     if (column := roles.get("seconds")) is not None:
         seconds, source = _column_seconds(part, column), part.names[column]
@@ -55,16 +57,10 @@ def row_seconds(
     }
     others |= _unexplained_lines(part, [found for found in stated if found.name != source])
     unclear = [name for name, values in others.items() if _differs(values, seconds, labels)]
-    if unclear := unclear or _about_some_projectors(part, stated, labels):
+    if unclear := unclear or _about_some_projectors(part, labels):
         raise time_question(unclear, source * (source not in unclear), "projectors")
     exposure = Exposure(source=source, unexplained={k: float(v[0]) for k, v in others.items()})
     return seconds, replace(exposure, seconds=None if seconds is None else float(seconds[0]))
-
-
-def _is_timed(heading: str) -> bool:
-    named = time.words(heading)
-    unit = time.unit_in(heading) or 0
-    return len(named) == 2 and named[0] in ("time", "t", "zeit") and unit >= time.SHORTEST_RECORDING
 
 
 def _column_seconds(part: Part, column: int) -> Array:
@@ -97,8 +93,9 @@ def _by_line(part: Part, stated: Sequence[Stated], wanted: str | None) -> tuple[
         return values, times[0].name
     if (wanted or "").lower() in (NO_COLUMN, FILE_NAME):
         return None, ""
+    place = f"Line {times[-1].line}: " * bool(part.lines)
     raise InputError(
-        f"Line {times[-1].line}: Several recording times are stated, and it is not clear which "
+        f"{place}Several recording times are stated, and it is not clear which "
         "rows had which. Give them in a column named seconds."
     )
 
@@ -116,20 +113,15 @@ def _held_by_rows(part: Part, stated: Sequence[Stated]) -> Array | None:
 
 
 def _unexplained_lines(part: Part, stated: Sequence[Stated]) -> dict[str, Array]:
-    by_name = defaultdict(list)
-    for found in stated:
-        by_name[found.name].append(found)
-    held = {name: _held_by_rows(part, same) for name, same in by_name.items()}
+    held = {name: _held_by_rows(part, same) for name, same in by_name(stated).items()}
     return {name: values for name, values in held.items() if values is not None}
 
 
-def _about_some_projectors(
-    part: Part, stated: Sequence[Stated], labels: Sequence[str]
-) -> list[str]:
+def _about_some_projectors(part: Part, labels: Sequence[str]) -> list[str]:
     """The name of a time in a remark such as `DD and RL were counted for 2 min`."""
-    known, texts = set(labels), dict(part.remarks)
-    for found in stated:
-        text = texts[found.line]
+    known = set(labels)
+    stated = [(found, remark[1]) for remark in part.remarks for found in stated_numbers([remark])]
+    for found, text in stated:
         timed = time.has_unit(re.sub(r":(?!\d\d)", " ", text)) or found.is_duration
         if (
             (timed or time.is_repeats(found.name))
@@ -137,11 +129,11 @@ def _about_some_projectors(
             and not re.search(r"[|+⟩>]", text)
         ):  # a ket names the state, not a row
             raise InputError(
-                f"Line {found.line} seems to give some projectors a recording time of their "
+                f"{quoted(text, 60)} seems to give some projectors a recording time of their "
                 "own. Give the times in a column named seconds."
             )
-    inside = [f for f in stated if part.lines and part.lines[0] < f.line < part.lines[-1]]
-    timed_inside = [f for f in inside if time.has_unit(texts[f.line].replace(":", " "))]
+    inside = [(f, t) for f, t in stated if part.lines and part.lines[0] < f.line < part.lines[-1]]
+    timed_inside = [found for found, text in inside if time.has_unit(text.replace(":", " "))]
     return [found.name for found in timed_inside if not found.is_duration][:1]
 
 

@@ -122,14 +122,18 @@ def _upright(table: TextTable, top: Sequence[Row], name: str) -> Part | None:
     """A row of labels above a row of counts, and perhaps one of times, turned into columns."""
     rows = [row for row in top if not row.is_comment]
     for at, row in list(enumerate(rows))[-8:-1]:
-        if len(row.cells) < 4 or not all(map(label_of, row.cells[1:])):
+        if not _is_row_of_labels(row):
             continue
         below, start = rows[at + 1 :], 0 if label_of(row.cells[0]) else 1
         heads = [other.cells[0] for other in below]
         named = start and all(_kind(table, head) == _TEXT for head in heads)
-        if (named or (len(below) == 1 and not (start and _is_label(heads[0])))) and len(
-            below[0].cells
-        ) == len(row.cells):
+        lone = len(below) == 1 and not (start and _is_label(heads[0]))
+        if (named or lone) and len(below[0].cells) == len(row.cells):
+            if earlier := next(filter(_is_row_of_labels, rows[:at]), None):
+                raise InputError(
+                    f"Lines {earlier.line} and {row.line} are both rows of labels. Put all "
+                    "projectors in one row, or each in a row of its own."
+                )
             used = (row, *below)
             return Part(
                 name=name,
@@ -140,6 +144,10 @@ def _upright(table: TextTable, top: Sequence[Row], name: str) -> Part | None:
                 decimal_mark=table.decimal_mark,
             )
     return None
+
+
+def _is_row_of_labels(row: Row) -> bool:
+    return len(row.cells) >= 4 and all(map(label_of, row.cells[1:]))
 
 
 def _kind(table: TextTable, cell: str) -> str:
@@ -236,7 +244,8 @@ def _data_rows(
         if row.is_comment:
             remarks.append(remark_of(shape.table, row))
         elif _is_summary(row):
-            continue
+            if shape.fits(row) and _is_label(cells[0]):  # `HV,7,average` may be a count
+                outside.append(row.line)
         elif inside and is_plain and numeric and list(cells) != headings:
             data.append(row)
         elif list(cells) == headings or (len(cells) >= shape.width and shape.is_heading(cells)):
