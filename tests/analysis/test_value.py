@@ -168,6 +168,18 @@ def test_groups_with_their_own_shots_are_never_pooled(rng):
         analyze(bell_witness(), without(counts, "XX 01"))
 
 
+@pytest.mark.parametrize("seconds", [None, 2.0])
+def test_a_repeat_that_lacks_an_outcome_is_refused_and_never_just_left_out(seconds):
+    """The other repeats would be those in which a rare outcome happened to occur."""
+    counts = changed(filled(pauli_design(["XX", "YY", "ZZ"]), range(1, 13)), seconds=seconds)
+    again = [replace(t, label=f"{t.label} again", group="again") for t in counts.tallies[4:7]]
+    with pytest.raises(InputError, match=r"'YY 00 again' repeats that of 'YY 00'.*count of 0"):
+        analyze(bell_witness(), Counts(tallies=(*counts.tallies, *again)))
+    unrelated = changed(pauli_design(["XZ"]), count=5, seconds=seconds).tallies[:3]
+    found = analyze(bell_witness(), Counts(tallies=(*counts.tallies, *unrelated)))
+    assert found.value == pytest.approx(value_of(bell_witness(), counts))
+
+
 @pytest.mark.parametrize("design", [projector_design(SIXTEEN), pauli_design(["XX", "YY", "ZZ"])])
 def test_a_doubled_projector_is_named(design):
     first = design.tallies[1]

@@ -12,7 +12,14 @@ from itertools import product
 import numpy as np
 
 from witness_engine.analysis.estimators import ByProjector, BySetting, Estimator
-from witness_engine.analysis.layout import KET_ROUNDING, Layout, as_row, from_row, projector_rows
+from witness_engine.analysis.layout import (
+    KET_ROUNDING,
+    Layout,
+    as_row,
+    bases_by_party,
+    from_row,
+    projector_rows,
+)
 from witness_engine.analysis.missing import describe_missing
 from witness_engine.errors import InputError
 from witness_engine.linalg import Array, dagger, kron
@@ -44,13 +51,10 @@ def expand(witness: Witness, layout: Layout, numbers: Array) -> Expansion:
         # An empty setting keeps a small share, so that the span does not depend on the counts.
         shots = np.array([numbers[setting.positions].sum() for setting in layout.settings])
         shares = np.maximum(shots / max(shots.max(), 1), 1e-6)
-        # A group may lack an outcome because it never occurred. Using only the other groups would
-        # then select on the counts.
-        selective = layout.loose and not layout.one_rate
         expansion = _in_own_settings(witness, layout, shares)
         if expansion and expansion.residual <= tolerance:
             return expansion
-        for cutoff in () if selective else (_ROUNDED_CUTOFF, _RANK_CUTOFF):
+        for cutoff in () if layout.selective else (_ROUNDED_CUTOFF, _RANK_CUTOFF):
             expansion = _in_other_settings(witness, layout, shares, cutoff)
             if expansion.residual <= tolerance:
                 return expansion
@@ -108,7 +112,7 @@ def find_normaliser(layout: Layout, rows: Array) -> Array | None:
 
 def _in_own_settings(witness: Witness, layout: Layout, shares: Array) -> Expansion | None:
     """Find each setting up to phases and the order of outcomes. Repeats share its weights."""
-    measured = bases_by_party(layout)
+    measured = bases_by_party(layout.settings)
     weights = np.zeros((len(shares), witness.target.dimension))
     offset = witness.offset
     for setting in witness.settings:
@@ -157,7 +161,9 @@ def _in_other_settings(witness: Witness, layout: Layout, shares: Array, cutoff: 
     # For each party and setting, the traceless observables in the party's operator frame.
     observables = [
         (frame.T @ _local_projectors(bases) @ contrast)[:, 1:, 1:]
-        for frame, bases, contrast in zip(frames, bases_by_party(layout), contrasts, strict=True)
+        for frame, bases, contrast in zip(
+            frames, bases_by_party(layout.settings), contrasts, strict=True
+        )
     ]
     wanted = _in_frames(witness, frames)
     found = np.zeros((len(shares), *dims))
@@ -213,10 +219,6 @@ def _by_setting(
             rest -= Setting(setting.bases, row).operator
     rounding = np.ptp(weights, axis=1) @ [setting.rounding for setting in layout.settings]
     return Expansion(BySetting.of(layout, offset, weights, witness), _norm(rest) + rounding, note)
-
-
-def bases_by_party(layout: Layout) -> list[Array]:
-    return [np.array(bases) for bases in zip(*(s.bases for s in layout.settings), strict=True)]
 
 
 def _norm(hermitian: Array) -> float:

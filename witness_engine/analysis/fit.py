@@ -15,7 +15,7 @@ from witness_engine.analysis.fit_ladder import climbed, other_rungs
 from witness_engine.analysis.guards import objection_to
 from witness_engine.analysis.halves import halves, nothing_found, require_whole
 from witness_engine.analysis.layout import Layout, checked_numbers, find_layout
-from witness_engine.analysis.missing import listed
+from witness_engine.analysis.missing import require_every_outcome
 from witness_engine.analysis.ones_fit import (
     fit_by_ones,
     fittable_axes,
@@ -226,12 +226,7 @@ def _check_fit(layout: Layout, numbers: Array) -> None:
             "Otherwise train a witness for the intended state."
         )
     require_whole(numbers)
-    if layout.loose and not layout.one_rate:
-        names = listed([quoted(layout.labels[position]) for position in layout.loose])
-        raise InputError(
-            f"An outcome is missing from the setting of {names}. An outcome that never occurred "
-            "needs a count of 0."
-        )
+    require_every_outcome(layout)
     if layout.pooled and find_normaliser(layout, pooled_rows(layout)) is None:
         raise InputError(
             "The counts cannot be normalised, because a complete basis is missing from the "

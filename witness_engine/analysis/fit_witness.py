@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import orth
 
-from witness_engine.analysis.expansion import bases_by_party, expand, projector_expander
+from witness_engine.analysis.expansion import expand, projector_expander
 from witness_engine.analysis.fit_pairs import fit_pair, smoothed_state
 from witness_engine.analysis.fit_program import (
     FittedWeights,
@@ -19,6 +19,7 @@ from witness_engine.analysis.fit_program import (
 from witness_engine.analysis.layout import (
     Layout,
     as_row,
+    bases_by_party,
     basis_numbers,
     distinct_kets,
     projector_rows,
@@ -100,7 +101,7 @@ class Fitter:
         )
         target = self._pair_state.matrix
         problem = PairProblem(dims=self.dims, rank=claim.rank, price=price, target=target)
-        return fit_pair(problem, bases_by_party(self._layout), monitor)
+        return fit_pair(problem, bases_by_party(self._layout.settings), monitor)
 
     @cached_property
     def _forecast(self) -> tuple[State, Forecast]:
@@ -112,7 +113,7 @@ class Fitter:
     @cached_property
     def _pair_state(self) -> State:
         counts = _equally_timed(self._layout, self._numbers)[1].reshape(-1, *self.dims)
-        matrix = smoothed_state(bases_by_party(self._layout), counts)
+        matrix = smoothed_state(bases_by_party(self._layout.settings), counts)
         return State.from_matrix(matrix, self.dims, "the measured state")
 
 

@@ -57,6 +57,14 @@ class Layout:
         """Whether single projectors add anything to the complete settings."""
         return self.one_rate and bool(self.loose)
 
+    @property
+    def selective(self) -> bool:
+        """Whether to use only the complete settings could select on the counts.
+
+        A group may lack an outcome because it never occurred.
+        """
+        return not self.one_rate and bool(self.loose)
+
 
 def find_layout(counts: Counts, witness: Witness | None = None) -> Layout:
     """Sort the tallies into settings. Those without kets take them from the witness."""
@@ -66,13 +74,15 @@ def find_layout(counts: Counts, witness: Witness | None = None) -> Layout:
     rows = [_kets_of(tally, witness) for tally in tallies]
     dims = witness.dims if witness else tuple(map(len, rows[0]))
     kets = _stacked(rows, tallies, dims)
-    settings, loose = [], []
+    settings, incomplete = [], []
     for members in _buckets(tallies, kets):
         setting = _as_setting(members, tallies, kets)
         if setting is None:
-            loose += members
+            incomplete.append(members)
         else:
             settings.append(setting)
+    _refuse_incomplete_repeats(incomplete, settings, tallies, kets)
+    loose = tuple(position for members in incomplete for position in members)
     # Shots are dealt to a group at will, and a witness's own sheet is meant to be complete.
     one_rate = (counts.platform, counts.readout_errors) == ("photonic", None) and all(
         tally.kets is not None and (tally.group is None or tally.seconds is not None)
@@ -82,7 +92,7 @@ def find_layout(counts: Counts, witness: Witness | None = None) -> Layout:
     exposures = _relative(tallies, "seconds", "integration time")
     exposures = exposures * _relative(tallies, "efficiency", "detector efficiency")
     timed = tallies[0].seconds is not None
-    return Layout(dims, labels, kets, exposures, tuple(settings), tuple(loose), one_rate, timed)
+    return Layout(dims, labels, kets, exposures, tuple(settings), loose, one_rate, timed)
 
 
 def checked_numbers(counts: Counts) -> Array:
@@ -128,6 +138,16 @@ def from_row(row: Array) -> Array:
     return (square + square.T) / 2 + 1j * (square - square.T) / 2
 
 
+def bases_by_party(settings: Sequence[MeasuredSetting]) -> list[Array]:
+    """For each party, a stack of its bases in these settings."""
+    return [np.array(bases) for bases in zip(*(s.bases for s in settings), strict=True)]
+
+
+def is_among(kets: Array, columns: Array) -> Array:
+    """For each of the kets, a row that says which of the columns it equals, up to a phase."""
+    return np.abs(kets @ columns.conj()) ** 2 > 1 - KET_ROUNDING**2
+
+
 def distinct_kets(kets: Array) -> tuple[Array, Array]:
     """The different kets, up to phase and in order of appearance, and which one each row is."""
     which = np.full(len(kets), -1)
@@ -139,7 +159,7 @@ def distinct_kets(kets: Array) -> tuple[Array, Array]:
                 f"{MAX_LOCAL_KETS:,} different kets on one party."
             )
         ket = kets[unsorted.argmax()]
-        which[unsorted & (np.abs(kets @ ket.conj()) ** 2 > 1 - KET_ROUNDING**2)] = len(found)
+        which[unsorted & is_among(kets, ket)] = len(found)
         found.append(ket)
     return np.array(found), which
 
@@ -262,6 +282,27 @@ def _as_setting(
         together=tallies[members[0]].group is not None,
         numbered=outcomes == [tallies[position].outcome for position in members],
     )
+
+
+def _refuse_incomplete_repeats(
+    incomplete: Sequence[list[int]],
+    settings: Sequence[MeasuredSetting],
+    tallies: Sequence[Tally],
+    kets: Sequence[Array],
+) -> None:
+    """To keep only the repeats in which a rare outcome occurred would overstate its chance."""
+    groups = [members for members in incomplete if tallies[members[0]].group is not None]
+    measured = bases_by_party(settings)
+    for members in groups if settings else ():
+        same = np.arange(len(settings))
+        for rows, bases in zip(kets, measured, strict=True):
+            same = same[is_among(rows[members], bases[same]).any(axis=2).all(axis=1)]
+        if len(same):
+            raise InputError(
+                f"The setting of {quoted(tallies[members[0]].label)} repeats that of "
+                f"{quoted(tallies[settings[same[0]].positions[0]].label)}, but an outcome is "
+                "missing from it. An outcome that never occurred needs a count of 0."
+            )
 
 
 def _is_basis(columns: Array) -> bool:

@@ -11,8 +11,10 @@ from witness_engine.analysis.layout import (
     Layout,
     as_row,
     distinct_kets,
+    is_among,
     projector_rows,
 )
+from witness_engine.errors import InputError, quoted
 from witness_engine.linalg import PAULI_BASES, Array
 from witness_engine.witness.record import Witness
 
@@ -42,6 +44,16 @@ def describe_missing(witness: Witness, layout: Layout, rows: Array | None = None
     )
 
 
+def require_every_outcome(layout: Layout) -> None:
+    """A fit chooses among the settings, so none may drop out for an outcome that it lacks."""
+    if layout.selective:
+        names = listed([quoted(layout.labels[position]) for position in layout.loose])
+        raise InputError(
+            f"An outcome is missing from the setting of {names}. An outcome that never occurred "
+            "needs a count of 0."
+        )
+
+
 def listed(names: Sequence[str]) -> str:
     """The first few different names, for a message."""
     different = list(dict.fromkeys(names))
@@ -52,9 +64,9 @@ def _own_missing(witness: Witness, layout: Layout) -> Iterator[Named]:
     for index, setting in enumerate(witness.settings):
         present = np.arange(len(layout.labels))
         for basis, rows in zip(setting.bases, layout.kets, strict=True):
-            present = present[_is_among(rows[present], basis).any(axis=1)]
+            present = present[is_among(rows[present], basis).any(axis=1)]
         levels = [
-            _is_among(rows[present], basis).argmax(axis=1).tolist()
+            is_among(rows[present], basis).argmax(axis=1).tolist()
             for basis, rows in zip(setting.bases, layout.kets, strict=True)
         ]
         measured = set(zip(*levels, strict=True))
@@ -94,9 +106,5 @@ def _letters(kets: Sequence[Array]) -> str:
     """A name such as HV, or nothing if a ket has no letter."""
     if any(len(ket) != 2 for ket in kets):
         return ""
-    matches = _is_among(np.array(kets), _LETTER_KETS)
+    matches = is_among(np.array(kets), _LETTER_KETS)
     return "".join(_LETTERS[row.argmax()] for row in matches) if matches.any(axis=1).all() else ""
-
-
-def _is_among(kets: Array, columns: Array) -> Array:
-    return np.abs(kets @ columns.conj()) ** 2 > 1 - KET_ROUNDING**2

@@ -7,6 +7,7 @@ import numpy as np
 
 from witness_engine.analysis.allowing import allowed_for
 from witness_engine.analysis.halves import halves, nothing_found, total_of
+from witness_engine.analysis.missing import require_every_outcome
 from witness_engine.analysis.ones_counts import OnesCounts, count_by_ones, distances
 from witness_engine.analysis.ones_guards import objection_to_ones
 from witness_engine.analysis.own_counts import marks_of_ones
@@ -103,6 +104,8 @@ def fittable_axes(counts: Counts, settings_of: Witness | None = None) -> OnesCou
             "A witness can lend its settings to a fit only if each has one axis for all qubits."
         )
     data = count_by_ones(counts, settings_of)
+    if data.layout:
+        require_every_outcome(data.layout)
     if not 3 <= data.qubits <= MAX_SYMMETRIC_QUBITS:
         raise InputError(
             f"A witness can be fitted by the number of ones for 3 to {MAX_SYMMETRIC_QUBITS} "
