@@ -1,6 +1,8 @@
 """The errors that the engine raises on purpose. Their messages are written for the user."""
 
+import math
 from collections.abc import Sequence
+from numbers import Integral
 
 
 class WitnessError(Exception):
@@ -32,3 +34,9 @@ def quoted(text: object, limit: int = 40) -> str:
     """A user's value as a short one-line quotation, for use in a message."""
     shown = str(text)
     return repr(shown if len(shown) <= limit else shown[: limit - 1] + "…")
+
+
+def check_whole(value: object, name: str, least: int, most: float = math.inf) -> None:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        span = f"of {least} or more" if math.isinf(most) else f"from {least} to {most:,}"
+        raise InputError(f"{name} must be a whole number {span}, not {quoted(value)}.")

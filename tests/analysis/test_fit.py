@@ -14,7 +14,16 @@ from benchmarks.designs import (
     projector_design,
 )
 from tests.examples import bell_witness, random_state, turned
-from witness_engine import AmbiguousInputError, InputError, Monitor, State, save_witness, state
+from witness_engine import (
+    AmbiguousInputError,
+    InputError,
+    Monitor,
+    State,
+    analyze,
+    save_witness,
+    state,
+    train,
+)
 from witness_engine.analysis import counts_from_settings, fit_and_test, fit_witness
 from witness_engine.analysis.likelihood import likeliest_state
 from witness_engine.linalg import random_kets
@@ -96,6 +105,13 @@ def test_no_event_is_both_fitted_and_tested(rng, monkeypatch):
     weights = np.array([setting.weights for setting in bell_witness().settings])
     assert fit.analysis.total_counts == rest.sum() == pytest.approx(450, abs=80)
     assert fit.analysis.value == pytest.approx(0.25 + ((rest * weights).sum(1) / rest.sum(1)).sum())
+
+
+def test_a_new_witness_for_the_fitted_state_needs_new_counts(rng):
+    old, new = (measured(all_paulis(2), state("bell").with_noise(0.1), 9_000, rng) for _ in "12")
+    other = train(fit_and_test(old).witness.target, bases="XX,YY,ZZ", cache=False)
+    assert "these very counts" in analyze(other, old).reason
+    assert analyze(other, new).verdict == "entangled"
 
 
 def test_a_violation_that_the_allowances_could_explain_is_inconclusive(rng):

@@ -47,7 +47,8 @@ def test_a_fit_finds_a_phase_that_nobody_stated_and_knows_its_own_counts(rng):
     witness = witness_from_json(witness_to_json(fit.witness))
     assert retest(witness, counts, 0, **EXACT).p_value == pytest.approx(fit.analysis.p_value)
     for disguised in (counts, tallied(counts)):
-        assert "these very counts" in analyze(witness, disguised, **EXACT).reason
+        for form in (witness, replace(witness, details={})):
+            assert "these very counts" in analyze(form, disguised, **EXACT).reason
     assert analyze(witness, in_words(rng, vector, words), **EXACT).verdict == "entangled"
 
 
@@ -59,7 +60,9 @@ def test_a_witness_lends_its_settings_to_numbered_tallies(rng):
         fit_and_test(counts)
     fit = fit_and_test(counts, settings_of=lender, **EXACT)
     assert (fit.witness.status, fit.analysis.verdict) == ("proved", "entangled")
-    assert retest(fit.witness, counts, 0, **EXACT).value == fit.analysis.value
+    assert retest(fit.witness, counts, 0, **EXACT) == fit.analysis
+    by_target_alone = witness_from_json(witness_to_json(replace(fit.witness, details={})))
+    assert "these very counts" in analyze(by_target_alone, counts, **EXACT).reason
 
 
 def test_two_ghz_states_side_by_side_are_not_called_one(rng):

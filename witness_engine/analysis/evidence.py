@@ -88,7 +88,7 @@ def _by_ones(witness: Witness, counts: Counts) -> Evidence:
         backgrounds=np.full(data.table.size, np.nan),
         lowest=_lowest(witness),
         objection=partial(objection_to_ones, counts, data),
-        are_own=partial(was_fitted_on_ones, witness, data),
+        are_own=partial(was_fitted_on_ones, witness, data.table),
         notes=data.notes,
     )
 

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,30 +12,28 @@ import numpy as np
 from witness_engine.analysis.allowing import allowed_for
 from witness_engine.analysis.bit_order import require_order_for
 from witness_engine.analysis.expansion import find_normaliser, pooled_rows
-from witness_engine.analysis.fit_ladder import climbed, other_rungs
+from witness_engine.analysis.fit_ladder import other_rungs
 from witness_engine.analysis.guards import objection_to
-from witness_engine.analysis.halves import halves, nothing_found, require_whole
+from witness_engine.analysis.halves import Split, require_whole, total_of
 from witness_engine.analysis.layout import Layout, checked_numbers, find_layout
 from witness_engine.analysis.missing import require_every_outcome
 from witness_engine.analysis.ones_fit import (
     fit_by_ones,
     fittable_axes,
     needs_ones_fit,
-    retest_by_ones,
+    split_by_ones,
 )
-from witness_engine.analysis.own_counts import marks_of
+from witness_engine.analysis.own_counts import marked, marks_of, marks_of_ones
 from witness_engine.analysis.result import Analysis
-from witness_engine.analysis.verdict import analyze
 from witness_engine.counts.dataset import as_counts
 from witness_engine.counts.tallies import Counts
-from witness_engine.errors import InputError, quoted
+from witness_engine.errors import InputError, check_whole, quoted
 from witness_engine.linalg import Array, Dims
 from witness_engine.optional import require
-from witness_engine.partitions import parse_rules_out
+from witness_engine.partitions import RulesOut, parse_rules_out
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.states.sources import DimsLike
 from witness_engine.states.target import check_dims
-from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.apparatus import ApparatusLike
 from witness_engine.witness.claims import Claim
 from witness_engine.witness.file import as_witness
@@ -89,8 +88,7 @@ def fit_and_test(
     >>> fit.witness.status, fit.analysis.verdict
     ('proved', 'entangled')
     """
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"seed must be a whole number of 0 or more, not {quoted(seed)}.")
+    check_whole(seed, "seed", 0)
     stated = as_counts(counts)
     given: dict[str, Any] = {
         "basis_error_deg": basis_error_deg,
@@ -100,43 +98,20 @@ def fit_and_test(
     }
     if settings_of is not None or needs_ones_fit(stated):
         lender = None if settings_of is None else as_witness(settings_of)
-        if dims is not None:
-            _require_dims(dims, (2,) * fittable_axes(stated, lender).qubits)
-        return Fit(
-            *fit_by_ones(
-                stated, lender, seed=seed, rules_out=rules_out, given=given, monitor=monitor
-            )
-        )
-    stated = stated.in_full()
-    numbers = checked_numbers(stated)
-    counts, layout, allowances = _on_apparatus(stated, given)
+        axes = fittable_axes(stated, lender)
+        _require_dims(dims, (2,) * axes.qubits)
+        split = split_by_ones(stated, lender, int(seed), given)
+        witness = fit_by_ones(split, lender, rules_out, monitor)
+        analysis = split.verdict(witness, cancelled=monitor.cancelled())
+        return _marked(Fit(witness, analysis), split, marks_of_ones(axes))
+    split, layout = _split_by_outcome(stated, int(seed), given)
     _require_dims(dims, layout.dims)
-    _check_fit(layout, numbers)
+    _check_fit(layout, checked_numbers(split.counts))
     claim = _checked_claim(rules_out, layout)
-    require_order_for(claim.rules_out, counts)
-    held_out = halves(counts, seed)[1]
-    for_test = np.array([tally.count for tally in held_out.tallies])
-    for_fit = numbers.round() - for_test
-
-    monitor.report(Progress(0.05, "Fitting a witness to half of the counts"))
-    require("cvxpy", "Fitting a witness")
-    from witness_engine.analysis.fit_witness import Fitter  # loads SciPy and CVXPY
-
-    fitter, witness, rungs = Fitter(layout, for_fit, allowances), None, tuple[Witness, ...]()
-    # Where the allowances leave no violation, a fit without them still gives figures to judge by.
-    for allowing in [True, False] if allowances.faults else [True]:
-        if witness is None and for_test.any() and not monitor.cancelled():
-            witness = fitter.witness(claim.rules_out, monitor, allowing=allowing)
-    if claim.rules_out == "biseparable" and for_test.any():
-        rungs = other_rungs(fitter, witness, monitor.part(0.4, 0.95))
-    monitor.report(Progress(0.95, "Testing it on the other half"))
-    if witness is None and not rungs:
-        nothing = nothing_found(counts, allowances, held_out.notes, claim, monitor.cancelled())
-        return Fit(None, _guarded(nothing, stated, given))
-    analysis = retest(witness, stated, seed, rungs=rungs, **given)
-    details = {"seed": int(seed), "counts_fitted": for_fit.sum().item()} | marks_of(counts, layout)
-    marked = tuple(replace(rung, details=details) for rung in rungs)
-    return Fit(witness and replace(witness, details=details), analysis, marked)
+    require_order_for(claim.rules_out, stated)
+    witness, rungs = _fit_by_outcome(split, layout, claim.rules_out, monitor)
+    analysis = split.verdict(witness, rungs, claim.rules_out, cancelled=monitor.cancelled())
+    return _marked(Fit(witness, analysis, rungs), split, marks_of(split.counts, layout))
 
 
 def can_fit(counts: Counts) -> bool:
@@ -162,22 +137,53 @@ def retest(
 ) -> Analysis:
     """The verdict of a fit with this seed, from the half of the counts that it never saw."""
     if witness and "fitted_ones" in witness.details:
-        return retest_by_ones(witness, counts, seed, allowances)
-    counts = counts.in_full()
-    held_out = halves(counts, seed)[1]
+        return split_by_ones(counts, witness, seed, allowances).verdict(witness)
+    return _split_by_outcome(counts, seed, allowances)[0].verdict(witness, rungs)
 
-    def test(each: Witness) -> Analysis:
-        # Few counts could match their marks by chance.
-        unmarked = replace(each, details={}) if each.details else each
-        return replace(analyze(unmarked, held_out, **allowances), held_out=True)
 
-    if witness:
-        main = test(witness)
-    else:
-        half, layout, allowed = _on_apparatus(held_out, allowances)
-        main = nothing_found(half, allowed, half.notes, Claim("biseparable", len(layout.dims)))
-    main = _guarded(main, counts, allowances)
-    return main if main.p_value is None else climbed(main, witness, rungs, test)
+def _split_by_outcome(stated: Counts, seed: int, given: Mapping[str, Any]) -> tuple[Split, Layout]:
+    stated = stated.in_full()
+    numbers, layout = checked_numbers(stated), find_layout(stated)
+    counts, allowances = allowed_for(stated, layout.dims, **given)
+    if counts is not stated:  # with readout errors, the settings no longer share a rate
+        layout = find_layout(counts)
+    split = Split(
+        counts=stated,
+        seed=seed,
+        parties=len(layout.dims),
+        given=given,
+        allowances=allowances,
+        objection=partial(objection_to, counts, layout, numbers, allowances, pooled=layout.pooled),
+    )
+    return split, layout
+
+
+def _fit_by_outcome(
+    split: Split, layout: Layout, rules_out: RulesOut, monitor: Monitor
+) -> tuple[Witness | None, tuple[Witness, ...]]:
+    """The witness of `rules_out`, and those of the ladder's other claims."""
+    monitor.report(Progress(0.05, "Fitting a witness to half of the counts"))
+    require("cvxpy", "Fitting a witness")
+    from witness_engine.analysis.fit_witness import Fitter  # loads SciPy and CVXPY
+
+    if not total_of(split.for_test):
+        return None, ()
+    numbers = np.array([tally.count for tally in split.for_fit.tallies])
+    fitter, witness = Fitter(layout, numbers, split.allowances), None
+    # Where the allowances leave no violation, a fit without them still gives figures to judge by.
+    for allowing in [True, False] if split.allowances.faults else [True]:
+        if witness is None and not monitor.cancelled():
+            witness = fitter.witness(rules_out, monitor, allowing=allowing)
+    climbing = rules_out == "biseparable"
+    rungs = other_rungs(fitter, witness, monitor.part(0.4, 0.95)) if climbing else ()
+    monitor.report(Progress(0.95, "Testing it on the other half"))
+    return witness, rungs
+
+
+def _marked(fit: Fit, split: Split, marks: Mapping[str, Any]) -> Fit:
+    details = {"seed": split.seed, "counts_fitted": total_of(split.for_fit), **marks}
+    rungs = tuple(marked(rung, details) for rung in fit.rungs)
+    return replace(fit, witness=fit.witness and marked(fit.witness, details), rungs=rungs)
 
 
 def _require_dims(dims: DimsLike, found: Dims) -> None:
@@ -194,20 +200,6 @@ def _checked_claim(rules_out: object, layout: Layout) -> Claim:
     if claim.rank >= min(layout.dims):
         raise InputError(f"With dims {list(layout.dims)}, no state has {claim.shows}.")
     return claim
-
-
-def _on_apparatus(stated: Counts, given: dict[str, Any]) -> tuple[Counts, Layout, Allowances]:
-    layout = find_layout(stated)
-    counts, allowances = allowed_for(stated, layout.dims, **given)
-    return counts, layout if counts is stated else find_layout(counts), allowances
-
-
-def _guarded(analysis: Analysis, stated: Counts, given: dict[str, Any]) -> Analysis:
-    """The guards see all of the counts: a half has no common factor, and shows faults less."""
-    counts, layout, allowances = _on_apparatus(stated, given)
-    numbers = checked_numbers(counts)
-    objection = objection_to(counts, layout, numbers, allowances, pooled=layout.pooled)
-    return objection.applied_to(analysis) if objection else analysis
 
 
 def _check_fit(layout: Layout, numbers: Array) -> None:

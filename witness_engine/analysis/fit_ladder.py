@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from witness_engine.analysis.amounts import least_shown
-from witness_engine.analysis.result import Analysis, Step
+from witness_engine.analysis.result import NOT_SEPARABLE, Analysis, Step
 from witness_engine.partitions import Partition, bipartitions, partition_label
 from witness_engine.progress import Monitor, Progress
 from witness_engine.statistics.fixed_test import SIGMAS_NEEDED
@@ -19,8 +19,6 @@ from witness_engine.witness.record import Witness
 
 if TYPE_CHECKING:
     from witness_engine.analysis.fit_witness import Fitter
-
-_NOT_SEPARABLE = " This does not show that the state is separable."
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +117,8 @@ def climbed(
         more = _partly_entangled(main, cuts)
     else:
         return main
-    return replace(main, reason=f"{main.reason.replace(_NOT_SEPARABLE, '')} {more}")
+    reason = main.reason.replace(f" {NOT_SEPARABLE}", "")
+    return replace(main, reason=f"{reason} {more}")
 
 
 def _shows(shown: Sequence[Claim], cut: Partition) -> bool:

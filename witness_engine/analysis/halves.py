@@ -1,18 +1,99 @@
-"""What every fit shares: the random split of the counts, and the result when it finds nothing."""
+"""What every fit shares: the random split of the counts, and the verdict from the unseen half."""
 
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from witness_engine.analysis.amounts import least_shown
+from witness_engine.analysis.fit_ladder import climbed
+from witness_engine.analysis.guards import Objection
 from witness_engine.analysis.layout import are_whole
-from witness_engine.analysis.result import Analysis
+from witness_engine.analysis.own_counts import unmarked
+from witness_engine.analysis.result import NOT_SEPARABLE, Analysis
+from witness_engine.analysis.verdict import analyze
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import AmbiguousInputError
 from witness_engine.linalg import Array
+from witness_engine.partitions import RulesOut, describe_claim
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.thinning import thinned
-from witness_engine.witness.claims import Claim
+from witness_engine.witness.record import Witness
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Split:
+    """Counts that are halved by `seed`. `given` has the `allowances` as keywords of `analyze`.
+
+    `objection` runs the guards on all of the counts: a half has no common factor, and shows
+    faults less.
+    """
+
+    counts: Counts
+    seed: int
+    parties: int
+    given: Mapping[str, Any]
+    allowances: Allowances
+    objection: Callable[[], Objection | None]
+
+    @property
+    def for_fit(self) -> Counts:
+        return self._halves[0]
+
+    @property
+    def for_test(self) -> Counts:
+        return self._halves[1]
+
+    def verdict(
+        self,
+        witness: Witness | None,
+        rungs: Sequence[Witness] = (),
+        rules_out: RulesOut = "biseparable",
+        *,
+        cancelled: bool = False,
+    ) -> Analysis:
+        """For the witness and the other rungs that were fitted on `for_fit`, if any were."""
+        if witness:
+            main = self._tested(witness)
+        elif rungs:
+            main = self._nothing_found(rules_out, self.for_test, cancelled=False)
+        else:
+            main = self._nothing_found(rules_out, self.counts, cancelled=cancelled)
+        if objection := self.objection():
+            return objection.applied_to(main)
+        return main if main.p_value is None else climbed(main, witness, rungs, self._tested)
+
+    @cached_property
+    def _halves(self) -> tuple[Counts, Counts]:
+        return halves(self.counts, self.seed)
+
+    def _tested(self, witness: Witness) -> Analysis:
+        # Few counts could match its marks by chance.
+        return replace(analyze(unmarked(witness), self.for_test, **self.given), held_out=True)
+
+    def _nothing_found(self, rules_out: RulesOut, counts: Counts, *, cancelled: bool) -> Analysis:
+        """With no witness, the figures are those of the zero operator."""
+        found = "The fit was cancelled" if cancelled else "No witness was found for these counts"
+        shows = describe_claim(rules_out, self.parties)
+        return Analysis(
+            value=0.0,
+            std_error=0.0,
+            p_value=1.0,
+            noise_fraction=counts.noise_fraction,
+            verdict="not detected",
+            reason=f"{found}, so {shows} is not shown. {NOT_SEPARABLE}",
+            notes=self.for_test.notes,
+            basis_error_deg=self.allowances.basis_error_deg,
+            drift_percent=self.allowances.drift_percent,
+            readout_percent=self.allowances.readout_percent,
+            total_counts=total_of(counts),
+            simulated=counts.simulated,
+            claim=shows,
+            held_out=True,
+            **least_shown([], self.parties),
+        )
 
 
 def halves(counts: Counts, seed: int) -> tuple[Counts, Counts]:
@@ -57,32 +138,3 @@ def _half(counts: Counts, numbers: Array) -> Counts:
     )
     sparse = tuple(replace(seen, counts=row) for seen, row in zip(counts.sparse, rows, strict=True))
     return replace(counts, tallies=tallies, sparse=sparse)
-
-
-def nothing_found(
-    counts: Counts,
-    allowances: Allowances,
-    notes: tuple[str, ...],
-    claim: Claim,
-    cancelled: bool = False,
-) -> Analysis:
-    """With no witness, the figures are those of the zero operator."""
-    found = "The fit was cancelled" if cancelled else "No witness was found for these counts"
-    return Analysis(
-        value=0.0,
-        std_error=0.0,
-        p_value=1.0,
-        noise_fraction=counts.noise_fraction,
-        verdict="not detected",
-        reason=f"{found}, so {claim.shows} is not shown. "
-        "This does not show that the state is separable.",
-        notes=notes,
-        basis_error_deg=allowances.basis_error_deg,
-        drift_percent=allowances.drift_percent,
-        readout_percent=allowances.readout_percent,
-        total_counts=total_of(counts),
-        simulated=counts.simulated,
-        claim=claim.shows,
-        held_out=True,
-        **least_shown([], claim.parties),
-    )

@@ -1,25 +1,23 @@
 """A fit on many qubits, or on tallies by the number of ones. Each setting needs one axis."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from witness_engine.analysis.allowing import allowed_for
-from witness_engine.analysis.halves import halves, nothing_found, total_of
+from witness_engine.analysis.halves import Split, total_of
 from witness_engine.analysis.missing import require_every_outcome
 from witness_engine.analysis.ones_counts import OnesCounts, count_by_ones, distances
 from witness_engine.analysis.ones_guards import objection_to_ones
-from witness_engine.analysis.own_counts import marks_of_ones
-from witness_engine.analysis.result import Analysis
-from witness_engine.analysis.verdict import analyze
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError, quoted
 from witness_engine.partitions import parse_rules_out
 from witness_engine.progress import Monitor, Progress
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
 from witness_engine.states.target import MAX_PARTIES
-from witness_engine.witness.claims import Claim
 from witness_engine.witness.forms.symmetric import expanded, shared_axis
 from witness_engine.witness.record import ROUNDING, Setting, Witness
 
@@ -38,55 +36,42 @@ def needs_ones_fit(counts: Counts) -> bool:
     return max(sizes, default=0) > MAX_DENSE_FIT_QUBITS
 
 
+def split_by_ones(
+    stated: Counts, settings_of: Witness | None, seed: int, given: Mapping[str, Any]
+) -> Split:
+    """`settings_of` gives their bases to the settings that are only numbered."""
+    data = count_by_ones(stated, settings_of)
+    counts, allowances = allowed_for(stated, (2,) * data.qubits, **given)
+    return Split(
+        counts=stated,
+        seed=seed,
+        parties=data.qubits,
+        given=given,
+        allowances=allowances,
+        objection=partial(objection_to_ones, counts, data, allowances),
+    )
+
+
 def fit_by_ones(
-    stated: Counts,
-    settings_of: Witness | None,
-    *,
-    seed: int,
-    rules_out: object,
-    given: dict[str, Any],
-    monitor: Monitor,
-) -> tuple[Witness | None, Analysis]:
-    """As `fit_and_test`. `given` holds the allowances, as keywords of `analyze`."""
-    whole = fittable_axes(stated, settings_of)
-    if parse_rules_out(rules_out, whole.qubits) != "biseparable":
+    split: Split, settings_of: Witness | None, rules_out: object, monitor: Monitor
+) -> Witness | None:
+    """The witness for the fit's half of the counts. Up to seven qubits it has the dense form."""
+    if parse_rules_out(rules_out, split.parties) != "biseparable":
         raise InputError(
             f"A fit by the number of ones rules out biseparable states, not {quoted(rules_out)}."
         )
-    counts, allowances = allowed_for(stated, (2,) * whole.qubits, **given)
-    for_fit, for_test = halves(counts, seed)
     monitor.report(Progress(0.05, "Fitting a witness to half of the counts"))
     from witness_engine.analysis.ones_witness import fit_symmetric_witness  # loads SciPy
 
-    witness = None
-    if total_of(for_fit) and total_of(for_test):
-        data = _on_one_axis(count_by_ones(for_fit, settings_of))
-        witness = fit_symmetric_witness(data, allowances, monitor.part(0.05, 0.95))
+    if not (total_of(split.for_fit) and total_of(split.for_test)):
+        return None
+    data = _on_one_axis(count_by_ones(split.for_fit, settings_of))
+    witness = fit_symmetric_witness(data, split.allowances, monitor.part(0.05, 0.95))
     if witness is None:
-        claim = Claim("biseparable", whole.qubits)
-        nothing = nothing_found(counts, allowances, for_test.notes, claim, monitor.cancelled())
-        return None, _guarded(nothing, stated, settings_of, given)
+        return None
     monitor.report(Progress(0.95, "Testing it on the other half"))
     witness = _numbered_like(settings_of, witness) if settings_of else witness
-    witness = expanded(witness) if whole.qubits <= MAX_PARTIES else witness
-    details = {"seed": int(seed), "counts_fitted": total_of(for_fit)} | marks_of_ones(whole)
-    return replace(witness, details=details), retest_by_ones(witness, stated, seed, given)
-
-
-def retest_by_ones(witness: Witness, stated: Counts, seed: int, given: dict[str, Any]) -> Analysis:
-    """The verdict from the half that the fit never saw. The guards see all of the counts."""
-    unmarked = replace(witness, details={})  # few counts could match their marks by chance
-    analysis = analyze(unmarked, halves(stated, seed)[1], **given)
-    return _guarded(replace(analysis, held_out=True), stated, witness, given)
-
-
-def _guarded(
-    analysis: Analysis, stated: Counts, witness: Witness | None, given: dict[str, Any]
-) -> Analysis:
-    data = count_by_ones(stated, witness)
-    counts, allowances = allowed_for(stated, (2,) * data.qubits, **given)
-    objection = objection_to_ones(counts, data, allowances)
-    return objection.applied_to(analysis) if objection else analysis
+    return expanded(witness) if split.parties <= MAX_PARTIES else witness
 
 
 def fittable_axes(counts: Counts, settings_of: Witness | None = None) -> OnesCounts:

@@ -1,18 +1,19 @@
 """Recognise the counts that a witness was fitted on, which cannot also test it.
 
-The fit leaves digests in the witness's `details`. They survive other file names, encodings,
-windows and scales, zeros left out, and the loss or addition of some settings.
+The fit leaves digests in the witness's `details`, and on its target. They survive other file names,
+encodings, windows and scales, zeros left out, and the loss or addition of some settings.
 """
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from witness_engine.analysis.layout import Layout, are_whole
-from witness_engine.analysis.ones_counts import OnesCounts, count_by_ones
+from witness_engine.analysis.ones_counts import OnesCounts, from_layout
 from witness_engine.counts.tallies import Counts
 from witness_engine.linalg import Array
 from witness_engine.statistics.thinning import thinned
@@ -36,20 +37,35 @@ def marks_of_ones(data: OnesCounts) -> dict[str, Any]:
     return {"fitted_ones": sorted(marks)}
 
 
-def was_fitted_on_ones(witness: Witness, data: OnesCounts) -> bool:
-    marks = witness.details.get("fitted_ones")
-    return isinstance(marks, list) and _recognised(data.table, _parts_of_ones(data.table), marks)
+def marked(witness: Witness, details: Mapping[str, Any]) -> Witness:
+    """Its target came from the counts too, so any other witness for it inherits the marks."""
+    marks = tuple(details.get("fitted_marks") or details["fitted_ones"])
+    return replace(witness, details=details, target=replace(witness.target, marks=marks))
+
+
+def unmarked(witness: Witness) -> Witness:
+    if not witness.details and not witness.target.marks:
+        return witness  # a copy would have to check its certificate again
+    return replace(witness, details={}, target=replace(witness.target, marks=()))
+
+
+def was_fitted_on_ones(witness: Witness, table: Array) -> bool:
+    """`table` has a row a setting, and a column for each number of ones."""
+    return _recognised(table, _parts_of_ones(table), _marks(witness))
 
 
 def was_fitted_on(witness: Witness, counts: Counts, layout: Layout) -> bool:
     """Also true where the witness's target was reconstructed from these counts."""
-    details, of_target = witness.details, list(witness.target.marks)
-    if of_target and any(_recognised(v, _parts(v, layout), of_target) for v in _views(counts)):
-        return True
-    if "fitted_ones" in details and layout.settings and set(layout.dims) == {2}:
-        return was_fitted_on_ones(witness, count_by_ones(counts, witness))
-    if isinstance(marks := details.get("fitted_marks"), list):
-        return any(_recognised(view, _parts(view, layout), marks) for view in _views(counts))
+    details = witness.details
+    if marks := _marks(witness):
+        if any(_recognised(view, _parts(view, layout), marks) for view in _views(counts)):
+            return True
+        if layout.settings and set(layout.dims) == {2}:
+            table = np.array([row.counts for row in from_layout(layout, _views(counts)[0])])
+            if was_fitted_on_ones(witness, table):
+                return True
+    if "fitted_marks" in details or "fitted_ones" in details:
+        return False
     # Witnesses fitted by version 0.1 have one digest, or only the size of their fitted half.
     if "fitted_on" in details:
         return details["fitted_on"] == _digest(sorted(_views(counts)[-1].tolist()))
@@ -59,6 +75,12 @@ def was_fitted_on(witness: Witness, counts: Counts, layout: Layout) -> bool:
     return False
 
 
+def _marks(witness: Witness) -> set[str]:
+    lists = [witness.details.get(key) for key in ("fitted_marks", "fitted_ones")]
+    own = (str(mark) for marks in lists if isinstance(marks, list) for mark in marks)
+    return {*own, *witness.target.marks}
+
+
 def _views(counts: Counts) -> list[Array]:
     """The counts, and for histograms the curves' totals, which no window changes."""
     numbers = np.array([tally.count for tally in counts.tallies], float)
@@ -66,8 +88,8 @@ def _views(counts: Counts) -> list[Array]:
     return [numbers, totals] if np.isfinite(totals).all() else [numbers]
 
 
-def _recognised(numbers: Array, marked: Iterator[tuple[str, float]], marks: list[Any]) -> bool:
-    parts, known = list(marked), set(map(str, marks))
+def _recognised(numbers: Array, found: Iterator[tuple[str, float]], known: set[str]) -> bool:
+    parts = list(found)
     repeated = [surprise for mark, surprise in parts if mark in known]
     luck = math.log(math.comb(len(parts), len(repeated)))
     return _whole_mark(numbers) in known or sum(repeated) - luck > -math.log(_ACCIDENT)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 Verdict = Literal["entangled", "inconclusive", "not detected"]
+NOT_SEPARABLE = "This does not show that the state is separable."
 
 
 @dataclass(frozen=True)

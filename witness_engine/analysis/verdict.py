@@ -17,7 +17,7 @@ from witness_engine.analysis.guards import FITTED_ON_THESE, objection_to_value
 from witness_engine.analysis.layout import are_whole
 from witness_engine.analysis.missing import listed
 from witness_engine.analysis.reasons import judge
-from witness_engine.analysis.result import Analysis
+from witness_engine.analysis.result import NOT_SEPARABLE, Analysis
 from witness_engine.counts.dataset import as_counts
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError, WitnessError
@@ -89,7 +89,7 @@ def analyze(
         noise_fraction=counts.noise_fraction,
         verdict="not detected",
         reason=f"The value is not negative{' beyond rounding' * (value < -witness.slack)}, so the "
-        f"counts do not show {witness.claim}. This does not show that the state is separable.",
+        f"counts do not show {witness.claim}. {NOT_SEPARABLE}",
         notes=(*counts.notes, *evidence.notes, *_notes(counts, evidence)),
         allowance=max(tested.value - value, 0.0),
         basis_error_deg=allowances.basis_error_deg,

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from witness_engine.errors import InputError, quoted
+from witness_engine.errors import check_whole
 from witness_engine.linalg import Array, complex_normal, kron, permute_parties, random_kets
 from witness_engine.partitions import Partition
 from witness_engine.progress import SILENT, Monitor, Progress
@@ -120,12 +120,6 @@ def quick_samples(witness: Witness) -> int:
         return DEFAULT_SAMPLES // 10
     slower = math.prod(witness.dims) / MAX_DIMENSION if len(witness.dims) == 2 else 1
     return DEFAULT_SAMPLES // 10 ** min(math.ceil(3 * math.log10(max(slower, 1))), 3)
-
-
-def check_whole(value: object, name: str, least: int, most: float = math.inf) -> None:
-    if not isinstance(value, int | np.integer) or not least <= value <= most:
-        span = f"of {least} or more" if math.isinf(most) else f"from {least} to {most:,}"
-        raise InputError(f"{name} must be a whole number {span}, not {quoted(value)}.")
 
 
 class _Cut:

@@ -156,7 +156,7 @@ def expanded(witness: Witness) -> Witness:
             entries.append(Entry(partition, (Term(first, ordered),)))
     return replace(
         witness,
-        target=State(target.matrix, target.dims, target.name, target.notes),
+        target=State(target.matrix, target.dims, target.name, target.notes, target.marks),
         settings=tuple(Setting(s.bases, s.weights[ones]) for s in witness.settings),
         certificate=tuple(entries) or None,
         form=DENSE,

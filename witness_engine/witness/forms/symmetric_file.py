@@ -7,6 +7,7 @@ import numpy as np
 from witness_engine.errors import InputError, quoted
 from witness_engine.linalg import Array, dagger
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, SymmetricState
+from witness_engine.states.target import marks_in
 from witness_engine.witness.fields import items, matrix_from_dict, numbers, required, whole
 from witness_engine.witness.forms.blocks import SplitCertificate, SplitFactor
 from witness_engine.witness.forms.symmetric import symmetric_witness
@@ -30,8 +31,9 @@ def symmetric_from_dict(document: dict[str, Any], target_name: str, **labels: An
         )
     listed = items(required(document, "settings"), "settings", 1, MAX_SYMMETRIC_SETTINGS)
     settings = [_setting(entry, qubits, f"settings[{i}]") for i, entry in enumerate(listed)]
+    amplitudes = _amplitudes(document, qubits)
     return symmetric_witness(
-        SymmetricState(amplitudes=_amplitudes(document, qubits), name=target_name),
+        SymmetricState(amplitudes=amplitudes, name=target_name, marks=marks_in(document)),
         [basis for basis, _ in settings],
         [weights for _, weights in settings],
         float(numbers(required(document, "offset"), "offset", ())),
