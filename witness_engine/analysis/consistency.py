@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from witness_engine.analysis.feasibility import Bounds, Solved, solve
-from witness_engine.analysis.layout import Layout
+from witness_engine.analysis.layout import Layout, product_kets
 from witness_engine.analysis.ranges import (
     Leeway,
     Range,
@@ -16,7 +16,7 @@ from witness_engine.analysis.ranges import (
     share_range,
     tangent_of_turned,
 )
-from witness_engine.linalg import Array, kron
+from witness_engine.linalg import Array
 
 # The program is run up to this dimension, and this many kets times the dimension squared.
 MAX_PROGRAM_DIMENSION = 64
@@ -104,7 +104,7 @@ class Recording:
     def solved(
         self, leeway: Leeway, shuffles: Array | None = None, steps: int = _MAX_STEPS
     ) -> Solved:
-        products = kron(rows[self.order, :, None] for rows in self.kets)[..., 0]
+        products = product_kets(rows[self.order] for rows in self.kets)
         return solve(products, self.bounds(leeway, shuffles), steps)
 
 

@@ -2,7 +2,7 @@
 
 Each takes `numbers`, the counts in the order of the tallies. `guarded` gives the estimator whose
 mean is not negative on any state ruled out, even with the faults that are allowed for. It needs no
-forecast. `tested` adds the sharper bounds that take their free numbers from the witness's target.
+forecast. `tested` adds the sharper bounds that take their free numbers from what is `expected`.
 """
 
 import math
@@ -12,16 +12,15 @@ from functools import cached_property
 
 import numpy as np
 
-from witness_engine.analysis.layout import Layout, MeasuredSetting, are_whole
+from witness_engine.analysis.layout import Layout, are_whole, equally_exposed
 from witness_engine.linalg import Array, Dims
 from witness_engine.pair_settings import setting_probabilities
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.fixed_test import FixedTest
-from witness_engine.statistics.outcomes import JointOutcomes
+from witness_engine.statistics.outcomes import JointOutcomes, OutcomeClasses
 from witness_engine.statistics.p_value import p_value_bound
 from witness_engine.statistics.raising import ProjectorRaising, Raising
 from witness_engine.statistics.shots import ShotModel
-from witness_engine.statistics.thinning import thinned
 from witness_engine.witness.record import Witness
 
 # Below this, undoing a qubit's readout would amplify noise more than tenfold.
@@ -55,22 +54,29 @@ class BySetting:
     seconds: Array
     together: Array
     numbered: Array
-    expected: ShotModel
+    expected: ShotModel | None = None
 
     @classmethod
-    def of(cls, layout: Layout, offset: float, weights: Array, witness: Witness) -> "BySetting":
+    def of(
+        cls, layout: Layout, offset: float, weights: Array, witness: Witness | None = None
+    ) -> "BySetting":
         """From a row of weights for each of the layout's settings. Rows of zeros are left out."""
         used = weights.any(axis=1) if weights.any() else np.ones(len(weights), bool)
-        settings: list[MeasuredSetting] = [layout.settings[row] for row in np.flatnonzero(used)]
+        settings = [layout.settings[row] for row in np.flatnonzero(used)]
         positions = np.array([setting.positions for setting in settings])
         together = np.array([setting.together for setting in settings])
         numbered = np.array([setting.numbered for setting in settings])
         seconds, weights, dims = layout.seconds[positions], weights[used], layout.dims
-        chances = np.array(
-            [setting_probabilities(witness.target.matrix, s.bases) for s in settings]
-        )
-        expected = ShotModel(offset, weights, chances, None, JointOutcomes(dims), witness.noise)
+        expected = None
+        if witness:
+            chances = [setting_probabilities(witness.target.matrix, s.bases) for s in settings]
+            classes = JointOutcomes(dims)
+            expected = ShotModel(offset, weights, np.array(chances), None, classes, witness.noise)
         return cls(dims, offset, weights, positions, seconds, together, numbered, expected)
+
+    @property
+    def classes(self) -> OutcomeClasses:
+        return (self.expected and self.expected.classes) or JointOutcomes(self.dims)
 
     def estimate(self, numbers: Array) -> tuple[float, float]:
         """The value and its standard error. A setting with no counts takes its largest weight."""
@@ -89,13 +95,13 @@ class BySetting:
         return p_value_bound(self.offset, self.weights, self._multinomial(numbers))
 
     def guarded(self, allowances: Allowances, slack: float) -> "BySetting":
-        assert self.expected.classes
         allowances = self._by_setting(allowances)
-        raising = Raising(self.weights, self.expected.classes, allowances, self.together)
+        raising = Raising(self.weights, self.classes, allowances, self.together)
         return replace(self, offset=self.offset + slack, weights=raising.flat)
 
     def tested(self, numbers: Array, allowances: Allowances, slack: float) -> Tested:
         """The test is fixed from each setting's total, and sees nothing else of the numbers."""
+        assert self.expected
         counts = self._multinomial(numbers)
         model = replace(self.expected, offset=self.offset + slack, weights=self.weights)
         allowances = self._by_setting(allowances)
@@ -122,10 +128,7 @@ class BySetting:
         """The estimator that trusts the readout errors to be exact, where they can be undone."""
         if not self.numbered.all() or (1 - errors.sum(axis=1)).min() < _LEAST_CONTRAST:
             return None
-        assert self.expected.classes
-        undone = self.expected.classes.undoing_readout(
-            self.weights, self._errors_by_setting(errors)
-        )
+        undone = self.classes.undoing_readout(self.weights, self._errors_by_setting(errors))
         return replace(self, weights=undone)
 
     def unlit(self, numbers: Array) -> Array:
@@ -133,11 +136,7 @@ class BySetting:
         return self.positions[numbers[self.positions].sum(axis=1) <= 0].ravel()
 
     def _multinomial(self, numbers: Array) -> Array:
-        """Thinned Poisson counts are those of a shorter run, so each setting is multinomial."""
-        counts, kept = numbers[self.positions], self.seconds.min(1, keepdims=True) / self.seconds
-        if not are_whole(counts):  # they get no p-value
-            return counts * kept
-        return thinned(counts, kept) if (kept < 1).any() else counts.round()
+        return equally_exposed(numbers[self.positions], self.seconds)
 
     def _by_setting(self, allowances: Allowances) -> Allowances:
         if (errors := allowances.readout_errors) is None:
@@ -162,7 +161,7 @@ class ByProjector:
     normaliser: Array
     seconds: Array
     ceiling: float
-    expected: Array
+    expected: Array | None = None
 
     def estimate(self, numbers: Array) -> tuple[float, float]:
         """The value and its standard error. With nothing to normalise by, it is the ceiling."""
@@ -183,6 +182,7 @@ class ByProjector:
 
     def tested(self, numbers: Array, allowances: Allowances, slack: float) -> Tested:
         """The test is fixed from the sum of the numbers, and sees nothing else of them."""
+        assert self.expected is not None
         counts = (numbers.round() if are_whole(numbers) else numbers)[None]
         raising = self._raising(allowances, slack)
         test = FixedTest.of_projectors(raising, self.expected, self.seconds, counts.sum(axis=1))

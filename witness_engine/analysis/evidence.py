@@ -94,7 +94,6 @@ def _by_ones(witness: Witness, counts: Counts) -> Evidence:
 
 
 def _lowest(witness: Witness) -> float:
-    if not is_symmetric(witness):
-        return float(np.linalg.eigvalsh(witness.operator)[0])
-    blocks = blocks_of(witness)
-    return min(blocks.spin_floor(), float(np.linalg.eigvalsh(blocks.block(0, blocks.qubits))[0]))
+    if is_symmetric(witness):
+        return float(blocks_of(witness).spectrum()[0])
+    return float(np.linalg.eigvalsh(witness.operator)[0])

@@ -22,11 +22,12 @@ from witness_engine.analysis.layout import (
     bases_by_party,
     basis_numbers,
     distinct_kets,
+    product_kets,
     projector_rows,
 )
 from witness_engine.analysis.likelihood import likeliest_state
 from witness_engine.certification.pair_terms import PairTerms
-from witness_engine.linalg import Array, kron, partial_transpose
+from witness_engine.linalg import Array, partial_transpose
 from witness_engine.partitions import Partition, RulesOut, transposable_sides
 from witness_engine.progress import SILENT, Monitor
 from witness_engine.states import State
@@ -143,8 +144,7 @@ def _forecast_settings(layout: Layout, numbers: Array) -> tuple[State, Forecast]
 def _forecast(
     layout: Layout, kets: tuple[Array, ...], counts: Array, exposures: Array
 ) -> tuple[State, Forecast]:
-    products = kron(rows[:, :, None] for rows in kets)[..., 0]
-    matrix = likeliest_state(products, counts, exposures)
+    matrix = likeliest_state(product_kets(kets), counts, exposures)
     rows = projector_rows(kets)
     probabilities = np.maximum(rows @ as_row(matrix), 0)
     shots = np.maximum(exposures * counts.sum() / (exposures @ probabilities), 0.5)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from witness_engine.counts.tallies import Counts, Tally
 from witness_engine.errors import InputError, quoted
 from witness_engine.linalg import Array, Dims, dagger, kron, nearest_unitary
+from witness_engine.statistics.thinning import thinned
 from witness_engine.witness.record import Witness
 
 # Files give kets to as few as three digits. Kets this close are equal, or orthogonal.
@@ -122,9 +123,25 @@ def are_whole(numbers: Array) -> bool:
     return bool(np.allclose(numbers, numbers.round(), rtol=1e-12, atol=1e-6))
 
 
+def equally_exposed(counts: Array, exposures: Array) -> Array:
+    """Each setting's counts, along the last axis, as its least exposure would have given them.
+
+    Thinned Poisson counts are those of a shorter run, so the setting is multinomial again.
+    """
+    kept = exposures.min(axis=-1, keepdims=True) / exposures
+    if not are_whole(counts):  # they get no p-value
+        return counts * kept
+    return thinned(counts, kept) if (kept < 1).any() else counts.round()
+
+
+def product_kets(kets: Iterable[Array]) -> Array:
+    """From an array for each party, with a ket a row, to a row for each of their products."""
+    return kron(rows[:, :, None] for rows in kets)[..., 0]
+
+
 def projector_rows(kets: Sequence[Array]) -> Array:
     """Each product projector as a real row, such that Tr(AB) is the dot product of two rows."""
-    product = kron(rows[:, :, None] for rows in kets)
+    product = product_kets(kets)[..., None]
     return as_row(product * dagger(product))
 
 
@@ -296,7 +313,7 @@ def _refuse_incomplete_repeats(
     for members in groups if settings else ():
         same = np.arange(len(settings))
         for rows, bases in zip(kets, measured, strict=True):
-            same = same[is_among(rows[members], bases[same]).any(axis=2).all(axis=1)]
+            same = same[np.all(is_among(rows[members], bases[same]).any(axis=2), axis=1)]
         if len(same):
             raise InputError(
                 f"The setting of {quoted(tallies[members[0]].label)} repeats that of "

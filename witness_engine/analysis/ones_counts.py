@@ -10,15 +10,14 @@ from witness_engine.analysis.layout import (
     KET_ROUNDING,
     MAX_COUNT,
     Layout,
-    are_whole,
     checked_numbers,
+    equally_exposed,
     find_layout,
 )
 from witness_engine.counts.tallies import Counts, SeenOutcomes, bases_of
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array
+from witness_engine.linalg import Array, Dims
 from witness_engine.states.dicke import ones_of_each_string
-from witness_engine.statistics.thinning import thinned
 from witness_engine.witness.record import Witness
 
 
@@ -68,8 +67,8 @@ def distances(bases: Array, others: Array) -> Array:
 
 def count_by_ones(counts: Counts, witness: Witness | None = None) -> OnesCounts:
     """Settings that are numbered take their bases from the witness. Repeats add up."""
-    if witness and set(witness.dims) != {2}:
-        raise InputError(f"Only qubits have a number of ones, but dims are {list(witness.dims)}.")
+    if witness:
+        _require_qubits(witness.dims)
     repeats = defaultdict(list)
     for seen in counts.sparse:
         repeats[seen.setting].append(seen)
@@ -90,6 +89,11 @@ def count_by_ones(counts: Counts, witness: Witness | None = None) -> OnesCounts:
     if any(seen.by_ones and not isinstance(seen.setting, str) for seen in counts.sparse):
         notes.append(f"The numbers of ones are taken to be out of {sizes.pop()} qubits.")
     return OnesCounts(tuple(settings), layout, tuple(notes))
+
+
+def _require_qubits(dims: Dims) -> None:
+    if set(dims) != {2}:
+        raise InputError(f"Only qubits have a number of ones, but dims are {list(dims)}.")
 
 
 def _from_seen(
@@ -145,8 +149,7 @@ def _checked(seen: SeenOutcomes, name: str, qubits: int) -> tuple[Array, Array]:
 def from_layout(layout: Layout, numbers: Array) -> list[OnesSetting]:
     """The complete settings among single tallies, which have these numbers."""
     qubits = len(layout.dims)
-    if set(layout.dims) != {2}:
-        raise InputError(f"Only qubits have a number of ones, but dims are {list(layout.dims)}.")
+    _require_qubits(layout.dims)
     if not layout.settings:
         raise InputError(
             f"No setting has all of its {2**qubits:,} outcomes. An outcome that never occurred "
@@ -155,10 +158,7 @@ def from_layout(layout: Layout, numbers: Array) -> list[OnesSetting]:
     bits = np.arange(2**qubits)[:, None] >> np.arange(qubits)[::-1] & 1
     settings = []
     for setting in layout.settings:
-        counts, seconds = numbers[setting.positions], layout.seconds[setting.positions]
-        if np.ptp(seconds):
-            kept = seconds.min() / seconds
-            counts = thinned(counts, kept) if are_whole(counts) else counts * kept
+        counts = equally_exposed(numbers[setting.positions], layout.seconds[setting.positions])
         bases = np.array(setting.bases)
         # Named projectors come in any order, so each qubit's 0 is made to agree with the first's.
         flipped = (distances(bases[:1], bases) ** 2 > 0.5) & (not setting.numbered)

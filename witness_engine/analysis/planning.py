@@ -119,7 +119,7 @@ def plan(
 ) -> Plan:
     """The shots, their split and the time that give `entangled` in 9 runs of 10.
 
-    The figures come from the p-value and the allowances of `analyze`, and err on the safe side.
+    The figures come from the p-value and the allowances of `analyze`.
 
     Args:
         apparatus: by default the one that the witness was trained for, or else photons.

@@ -49,7 +49,7 @@ class Analysis:
     value: float
     std_error: float
     p_value: float | None
-    noise_fraction: float | None
+    noise_fraction: float | None = None
     verdict: Verdict
     reason: str
     notes: tuple[str, ...] = ()

@@ -13,21 +13,14 @@ MAX_PROOF_COST = 0.005
 
 def thorough_search(witness: Witness) -> ProductState:
     """The lowest state of a longer search than the one behind `Witness.status`."""
+    found: ProductState
     if is_symmetric(witness):
         found = lowest_symmetric_product(blocks_of(witness), starts=48, sweeps=600, seed=1)
-        return min(found, witness.lowest_found, key=lambda product: product.value)
-    starts = 96 if witness.target.dimension <= 32 else 16  # large blocks make each start dear
-    rank = witness.tested_claim.rank
-    longer = lowest_product_state(
-        witness.operator,
-        witness.dims,
-        witness.partitions,
-        rank=rank,
-        starts=starts,
-        sweeps=600,
-        seed=1,
-    )
-    return min(longer, witness.lowest_found, key=lambda product: product.value)
+    else:
+        starts = 96 if witness.target.dimension <= 32 else 16  # large blocks make each start dear
+        options = {"rank": witness.tested_claim.rank, "starts": starts, "sweeps": 600, "seed": 1}
+        found = lowest_product_state(witness.operator, witness.dims, witness.partitions, **options)
+    return min(found, witness.lowest_found, key=lambda product: product.value)
 
 
 def proved_by(witness: Witness, certificate: Certificate) -> Witness:

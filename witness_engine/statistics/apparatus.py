@@ -48,9 +48,11 @@ class Apparatus:
 
     @property
     def together(self) -> bool:
+        """Whether a setting's outcomes share their shots."""
         return self.recorded == "together"
 
     def allowances(self, dims: Dims) -> Allowances:
+        """Its faults, as a verdict on parties of these levels allows for them."""
         errors = np.full((len(dims), 2), self.readout_percent / 100)
         if errors.any() and max(dims) > 2:
             raise InputError(f"Readout errors are for qubits, but dims are {list(dims)}.")

@@ -69,7 +69,7 @@ class Budget:
 
     @cached_property
     def verdict_tolerance(self) -> float:
-        """The most noise at which 9 runs of 10 give `entangled`, or 0. It errs on the low side."""
+        """The most noise at which 9 runs of 10 give `entangled`, or 0."""
         if self.model.value(0) >= 0 or self.shots < len(self.model.weights):
             return 0.0
         return float(largest_noise(self.shortfall))

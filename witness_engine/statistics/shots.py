@@ -68,9 +68,7 @@ class ShotModel:
 
     def deviations(self, noise: float) -> Array:
         """The standard deviation of each setting's weight in one shot."""
-        noisy = self.noisy(noise)
-        centred = self.weights - (noisy * self.weights).sum(axis=1, keepdims=True)
-        return np.sqrt(np.maximum((noisy * centred**2).sum(axis=1), 0))
+        return np.sqrt(moments(self.noisy(noise), self.weights)[1])
 
     def std_error(self, noise: float, shots: float) -> float:
         """The standard error of ⟨W⟩ when the shots are split best."""

@@ -59,6 +59,7 @@ class Verification:
 
     @property
     def lowest_value(self) -> float:
+        """The lowest ⟨W⟩ that any search found on the states ruled out."""
         return self.lowest_state.value
 
     @property
@@ -73,6 +74,7 @@ class Verification:
 
     @property
     def breaking_state(self) -> ProductState | None:
+        """A state ruled out on which ⟨W⟩ is negative, if the witness is invalid."""
         return self.lowest_state if self.status == "invalid" else None
 
     @property

@@ -7,8 +7,10 @@ import numpy as np
 
 from witness_engine.errors import InputError
 from witness_engine.linalg import Array, dagger
+from witness_engine.states.target import ROUNDING
 
 MAX_MAGNITUDE = 1e100  # squares and their sums stay finite
+TARGET_ROUNDING = 1e-6
 _MAX_BLUR = 1e-4  # of W's size: the last digit of a tolerance as it is shown
 
 
@@ -20,6 +22,19 @@ def matrix_from_dict(entry: object, where: str, rows: int, columns: int | None =
     """Read `{"re": ..., "im": ...}`. With no `columns`, any number of them will do."""
     real = numbers(required(entry, "re", where), f"{where}.re", (rows, columns))
     return real + 1j * numbers(required(entry, "im", where), f"{where}.im", real.shape)
+
+
+def vector_from_dict(entry: object, where: str, size: int) -> Array:
+    """The same for a flat list in each part."""
+    real = numbers(required(entry, "re", where), f"{where}.re", (size,))
+    return real + 1j * numbers(required(entry, "im", where), f"{where}.im", (size,))
+
+
+def basis_from_dict(entry: object, where: str, size: int) -> Array:
+    basis = matrix_from_dict(entry, where, size, size)
+    if (error := np.abs(dagger(basis) @ basis - np.eye(size)).max()) > ROUNDING:
+        raise InputError(f"{where} is not unitary: it is off by {error:.2g}.")
+    return basis
 
 
 def refuse_magnified_rounding(

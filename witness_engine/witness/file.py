@@ -18,15 +18,18 @@ from witness_engine.statistics.apparatus import as_apparatus
 from witness_engine.statistics.shots import DEFAULT_SHOTS, check_noise, check_shots
 from witness_engine.witness.certificate import Certificate, Entry, Reduction, Term
 from witness_engine.witness.fields import (
+    TARGET_ROUNDING,
+    basis_from_dict,
     items,
     matrix_from_dict,
     numbers,
     refuse_magnified_rounding,
     required,
+    vector_from_dict,
     whole,
 )
 from witness_engine.witness.forms.symmetric_file import symmetric_from_dict
-from witness_engine.witness.record import ROUNDING, Setting, Witness
+from witness_engine.witness.record import Setting, Witness
 
 FORMAT = 1
 FORMATS = (1, 2)
@@ -35,7 +38,6 @@ MAX_SETTINGS = 3**7  # every Pauli setting of seven qubits
 MAX_TERMS = 512
 MAX_CANCELLATION = 1e9
 MAX_NAME_LENGTH = 200
-_STATE_SLACK = 1e-6
 
 
 def as_witness(source: object) -> Witness:
@@ -162,30 +164,23 @@ def _target(document: object, dims: Dims) -> Array:
     entry = required(document, "target")
     real = required(entry, "re", "target")
     if isinstance(real, list) and real and not isinstance(real[0], list):
-        imaginary = numbers(required(entry, "im", "target"), "target.im", (size,))
-        ket = numbers(real, "target.re", (size,)) + 1j * imaginary
-        if abs((norm := np.vdot(ket, ket).real) - 1) > _STATE_SLACK:
+        ket = vector_from_dict(entry, "target", size)
+        if abs((norm := np.vdot(ket, ket).real) - 1) > TARGET_ROUNDING:
             raise InputError(f"target must have a norm of 1, not {norm**0.5:.6g}.")
         return np.outer(ket, ket.conj())
     matrix = matrix_from_dict(entry, "target", size, size)
-    if np.abs(matrix - dagger(matrix)).max() > _STATE_SLACK:
+    if np.abs(matrix - dagger(matrix)).max() > TARGET_ROUNDING:
         raise InputError("target is not Hermitian.")
-    if abs(np.trace(matrix) - 1) > _STATE_SLACK:
+    if abs(np.trace(matrix) - 1) > TARGET_ROUNDING:
         raise InputError(f"target must have a trace of 1, not {np.trace(matrix).real:.6g}.")
-    if np.linalg.eigvalsh(matrix)[0] < -_STATE_SLACK:
+    if np.linalg.eigvalsh(matrix)[0] < -TARGET_ROUNDING:
         raise InputError("target has a negative eigenvalue, so it is not a state.")
     return matrix
 
 
 def _setting(entry: object, dims: Dims, where: str) -> Setting:
     listed = items(required(entry, "bases", where), f"{where}.bases", len(dims), len(dims))
-    bases = []
-    for party, size in enumerate(dims):
-        basis = matrix_from_dict(listed[party], f"{where}.bases[{party}]", size, size)
-        error = np.abs(dagger(basis) @ basis - np.eye(size)).max()
-        if error > ROUNDING:
-            raise InputError(f"{where}.bases[{party}] is not unitary: it is off by {error:.2g}.")
-        bases.append(basis)
+    bases = [basis_from_dict(listed[j], f"{where}.bases[{j}]", size) for j, size in enumerate(dims)]
     weights = numbers(required(entry, "weights", where), f"{where}.weights", (math.prod(dims),))
     return Setting(tuple(bases), weights)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from witness_engine.linalg import PAULI_BASES, Array, dagger, fourier_basis
+from witness_engine.statistics.power import whole_shots
 from witness_engine.statistics.shots import DEFAULT_SHOTS
 from witness_engine.unbiased import unbiased_count, unbiased_setting
 from witness_engine.witness.record import Witness
@@ -95,9 +96,7 @@ def ket_rows(witness: Witness, settings: Iterable[int]) -> list[dict[str, str]]:
 
 def split_shots(witness: Witness, shots: int, noise: float) -> list[int]:
     """Whole shots for each setting, for the smallest error at this noise. Each gets one or more."""
-    shares = witness.shot_model.split(noise)
-    edges = np.rint(np.cumsum(shares) * max(shots - len(shares), 0))
-    return [1 + int(count) for count in np.diff(edges, prepend=0)]
+    return list(map(int, whole_shots(witness.shot_model.split(noise), shots)))
 
 
 def _same(named: Array, basis: Array) -> bool:

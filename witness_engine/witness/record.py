@@ -14,6 +14,7 @@ from witness_engine.pair_settings import PairSettings
 from witness_engine.partitions import Partition, RulesOut
 from witness_engine.states import MAX_DIMENSION, State
 from witness_engine.states.symmetric import require_dense
+from witness_engine.states.target import ROUNDING as ROUNDING
 from witness_engine.statistics.advice import what_would_help
 from witness_engine.statistics.apparatus import PHOTONS, Apparatus
 from witness_engine.statistics.goal import Goal
@@ -26,8 +27,6 @@ from witness_engine.witness.forms.dense import DENSE
 from witness_engine.witness.seesaw import ProductState
 
 Status = Literal["proved", "searched", "invalid"]
-
-ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +78,12 @@ class Witness:
 
     @property
     def tested_claim(self) -> Claim:
+        """`rules_out` as a record, with its Schmidt rank and its depth."""
         return Claim(self.rules_out, len(self.dims))
 
     @property
     def partitions(self) -> list[Partition]:
+        """Those on whose product states it must not be negative."""
         require_dense(len(self.dims), "A list of every cut")
         return self.tested_claim.partitions
 
@@ -106,12 +107,14 @@ class Witness:
 
     @cached_property
     def shot_model(self) -> ShotModel:
+        """Its weights and each outcome's chance on the target, a row a setting."""
         weights = np.array([setting.weights for setting in self.settings])
         on_target, on_noise = self.form.probabilities(self)
         return ShotModel(self.offset, weights, on_target, on_noise, self.form.classes(self.dims))
 
     @property
     def goal(self) -> Goal:
+        """The tolerance that its `shots`, `apparatus` and `noise` ask training to raise."""
         return Goal(self.shots, self.apparatus, self.noise)
 
     @property
@@ -136,7 +139,7 @@ class Witness:
 
     @property
     def verdict_tolerance(self) -> float:
-        """The most noise at which the `budget` gives `entangled` in 9 runs of 10. It errs low."""
+        """The most noise at which the `budget` gives `entangled` in 9 runs of 10."""
         return self.budget.verdict_tolerance
 
     @property

@@ -3,12 +3,12 @@
 import numpy as np
 
 from witness_engine.analysis.estimators import BySetting
-from witness_engine.analysis.layout import Layout
+from witness_engine.analysis.layout import Layout, product_kets
 from witness_engine.analysis.ones_counts import count_by_ones
 from witness_engine.analysis.ones_expansion import expand_by_ones
 from witness_engine.analysis.reconstruction.record import Prediction
 from witness_engine.counts.tallies import Counts
-from witness_engine.linalg import Array, kron
+from witness_engine.linalg import Array
 from witness_engine.states import State
 from witness_engine.witness.record import Witness
 
@@ -22,7 +22,7 @@ def by_projector(compared: State, layout: Layout, numbers: Array, positions: Arr
     chances, pure = np.empty(positions.size), compared.vector
     for rows in np.array_split(np.arange(positions.size), 1 + positions.size // 1024):
         chosen = positions.ravel()[rows]
-        products = kron(kets[chosen, :, None] for kets in layout.kets)[..., 0]
+        products = product_kets(kets[chosen] for kets in layout.kets)
         if pure is None:
             chances[rows] = np.vecdot(products, products @ compared.matrix.T).real
         else:
@@ -42,7 +42,7 @@ def by_ones(witness: Witness, counts: Counts) -> Prediction:
     """For the witness's own target and settings. Nothing grows as 2^N."""
     data = count_by_ones(counts, witness)
     estimator = expand_by_ones(witness, data).estimator
-    assert isinstance(estimator, BySetting)
+    assert isinstance(estimator, BySetting) and estimator.expected
     seen = data.table.ravel()[estimator.positions]
     places = (divmod(position, data.qubits + 1) for position in estimator.positions.ravel())
     return Prediction(

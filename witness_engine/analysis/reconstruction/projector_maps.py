@@ -12,10 +12,11 @@ from witness_engine.analysis.layout import (
     as_row,
     distinct_kets,
     from_row,
+    product_kets,
     projector_rows,
 )
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, dagger, kron
+from witness_engine.linalg import Array, dagger
 
 
 class ProjectorMap(Protocol):
@@ -47,7 +48,7 @@ class Listed:
     """Any product projectors. `kets` has an array for each party, with a row a projector."""
 
     def __init__(self, kets: Sequence[Array]) -> None:
-        self._kets = kron(rows[:, :, None] for rows in kets)[..., 0]
+        self._kets = product_kets(kets)
         self.dimension = self._kets.shape[1]
 
     @property

@@ -5,17 +5,25 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array, dagger
+from witness_engine.linalg import Array
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, SymmetricState
 from witness_engine.states.target import marks_in
-from witness_engine.witness.fields import items, matrix_from_dict, numbers, required, whole
+from witness_engine.witness.fields import (
+    TARGET_ROUNDING,
+    basis_from_dict,
+    items,
+    matrix_from_dict,
+    numbers,
+    required,
+    vector_from_dict,
+    whole,
+)
 from witness_engine.witness.forms.blocks import SplitCertificate, SplitFactor
 from witness_engine.witness.forms.symmetric import symmetric_witness
-from witness_engine.witness.record import ROUNDING, Witness
+from witness_engine.witness.record import Witness
 
 MAX_SYMMETRIC_SETTINGS = 600  # 561 axes fix every symmetric operator on 32 qubits
 MAX_RANK = 1024
-_STATE_SLACK = 1e-6
 
 
 def symmetric_from_dict(document: dict[str, Any], target_name: str, **labels: Any) -> Witness:
@@ -43,24 +51,16 @@ def symmetric_from_dict(document: dict[str, Any], target_name: str, **labels: An
 
 
 def _amplitudes(document: object, qubits: int) -> Array:
-    entry = required(document, "target")
-    real, imaginary = (
-        numbers(required(entry, part, "target"), f"target.{part}", (qubits + 1,))
-        for part in ("re", "im")
-    )
-    amplitudes = real + 1j * imaginary
+    amplitudes = vector_from_dict(required(document, "target"), "target", qubits + 1)
     norm = np.linalg.norm(amplitudes)
-    if abs(norm - 1) > _STATE_SLACK:
+    if abs(norm - 1) > TARGET_ROUNDING:
         raise InputError(f"target must have a norm of 1, not {norm:.6g}.")
     # A target that is already exact keeps its digits, and so the witness keeps its id.
     return amplitudes if abs(norm - 1) < 1e-14 else amplitudes / norm
 
 
 def _setting(entry: object, qubits: int, where: str) -> tuple[Array, Array]:
-    basis = matrix_from_dict(required(entry, "basis", where), f"{where}.basis", 2, 2)
-    error = np.abs(dagger(basis) @ basis - np.eye(2)).max()
-    if error > ROUNDING:
-        raise InputError(f"{where}.basis is not unitary: it is off by {error:.2g}.")
+    basis = basis_from_dict(required(entry, "basis", where), f"{where}.basis", 2)
     return basis, numbers(required(entry, "weights", where), f"{where}.weights", (qubits + 1,))
 
 
