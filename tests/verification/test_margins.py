@@ -31,6 +31,7 @@ def test_the_worst_row_is_the_floor_that_decides_the_status(target, cuts):
     assert len(margins) == len(witness.dims) // 2
     assert set(cuts) <= {row.cut for row in margins}
     assert min(row.floor for row in margins) == witness.proved_floor
+    assert min(row.lowest for row in margins) == pytest.approx(0, abs=1e-8)
 
 
 def test_a_broken_witness_shows_on_which_cut_it_breaks():

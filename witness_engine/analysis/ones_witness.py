@@ -23,6 +23,7 @@ from witness_engine.witness.record import Witness
 # Amplitudes that hold this much together are first left out, as noise that hides a symmetry.
 _FAINT = 0.1
 _CONVINCING = 1e-6
+# Weak counts of 20 qubits would be searched for minutes. The clock never sees the test's half.
 _SECONDS_A_QUBIT = 4.0
 
 

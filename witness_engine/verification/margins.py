@@ -13,8 +13,6 @@ from witness_engine.witness.record import Witness
 from witness_engine.witness.seesaw import lowest_product_state
 
 _MOST_LISTED_CUTS = 16
-# Above this many entries of W times cuts, the search is left to `verify`.
-_MOST_SEARCHED = 16 * 32**2
 _STARTS, _SWEEPS = 8, 100
 
 
@@ -23,12 +21,12 @@ class CutMargin:
     """The least ⟨W⟩ of the states ruled out across a cut lies from `floor` to `lowest`.
 
     `floor` is proved, and −inf where the certificate says nothing. `lowest` is what a short search
-    found, or None if there was none. `margin` is how far the target lies below the floor.
+    found. `margin` is how far the target lies below the floor.
     """
 
     cut: str
     floor: float
-    lowest: float | None
+    lowest: float
     margin: float
 
 
@@ -65,7 +63,7 @@ def describe_certificate(witness: Witness) -> str:
     return text
 
 
-def _by_partition(witness: Witness) -> list[tuple[str, float, float | None]]:
+def _by_partition(witness: Witness) -> list[tuple[str, float, float]]:
     operator, dims, rank = witness.operator, witness.dims, witness.tested_claim.rank
     partitions = witness.partitions
     groups: dict[str, list[Partition]] = {}
@@ -74,23 +72,18 @@ def _by_partition(witness: Witness) -> list[tuple[str, float, float | None]]:
         label = sizes if len(partitions) > _MOST_LISTED_CUTS else partition_label(cut)
         groups.setdefault(label, []).append(cut)
 
-    def lowest(cuts: list[Partition]) -> float | None:
-        if operator.size * len(partitions) > _MOST_SEARCHED:
-            return None
-        options = {"rank": rank, "starts": _STARTS, "sweeps": _SWEEPS}
-        return lowest_product_state(operator, dims, cuts, **options).value
-
+    search = {"rank": rank, "starts": _STARTS, "sweeps": _SWEEPS}
     return [
         (
             label + f" ({len(cuts)} cuts)" * (len(cuts) > 1),
             proved_floor(operator, dims, cuts, witness.certificate or (), rank),
-            lowest(cuts),
+            lowest_product_state(operator, dims, cuts, **search).value,
         )
         for label, cuts in groups.items()
     ]
 
 
-def _by_split(witness: Witness) -> list[tuple[str, float, float | None]]:
+def _by_split(witness: Witness) -> list[tuple[str, float, float]]:
     """A state of any cut may also hold a singlet, so that floor bounds every row."""
     blocks, rng = blocks_of(witness), np.random.default_rng(0)
     factors = {entry.split: entry.factor for entry in factors_of(witness)}
