@@ -110,6 +110,14 @@ def test_circuits_without_names_are_named_by_the_user(content):
     assert left == {label: count for label, count in WANTED.items() if "Y" not in label}
 
 
+def test_numbered_names_that_were_sorted_by_alphabet_are_matched_by_number():
+    seen = dict(sorted((f"circuit_{n}", {"00": 100 + n, "11": 100 - n}) for n in range(12)))
+    rows = (f"{name},{bits},{n}" for name in seen for bits, n in seen[name].items())
+    for content in (seen, "\n".join(["setting,outcome,counts", *rows])):
+        counts = counts_in(content, settings=range(12), bit_order="left")
+        assert [counts[f"s{n}_00"] for n in range(12)] == list(range(100, 112))
+
+
 def test_a_file_may_be_named_for_its_setting():
     files = [LabFile(f"run/{word}.json", json.dumps(seen).encode()) for word, seen in SEEN.items()]
     tallies = read_counts(files, bit_order="left").tallies

@@ -1,5 +1,6 @@
 """One sheet, path or array of a file, as named columns. Every table of counts is read from this."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -68,11 +69,9 @@ class Part:
     def levels(self, cells: Sequence[str]) -> list[str]:
         """The distinct cells: numbers in rising order, and anything else as it first appears."""
         numbers = {cell: self.number(cell) for cell in dict.fromkeys(cells)}
-        return (
-            list(numbers)
-            if None in numbers.values()
-            else sorted(numbers, key=lambda c: numbers[c] or 0)
-        )
+        if None in numbers.values():
+            return in_numbered_order(list(numbers))
+        return sorted(numbers, key=lambda cell: numbers[cell] or 0)
 
     def numbers(self, column: int) -> Array:
         """The column's numbers, with NaN for any other cell."""
@@ -127,6 +126,13 @@ def distinct(headings: Sequence[str], noun: str = "column") -> list[str]:
         name = heading[:80] or f"{noun} {number}"
         seen[name if name not in seen else f"{name} ({noun} {number})"] = None
     return list(seen) if len(seen) == len(headings) else distinct([""] * len(headings), noun)
+
+
+def in_numbered_order(names: list[str]) -> list[str]:
+    """Undoes the sorting by alphabet, as in HDF5, that puts `run_10` before `run_2`."""
+    if names != sorted(names) or len({re.sub("[0-9]+", "0", name) for name in names}) > 1:
+        return names
+    return sorted(names, key=lambda name: [(len(n), n) for n in re.findall("[0-9]+", name)])
 
 
 def _letters_and_digits(name: str) -> str:

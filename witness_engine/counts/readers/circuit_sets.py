@@ -11,7 +11,7 @@ import numpy as np
 
 from witness_engine.counts.durations import is_duration, is_repeats
 from witness_engine.counts.lab_files import ReadOptions, first_few
-from witness_engine.counts.parts import Part
+from witness_engine.counts.parts import Part, in_numbered_order
 from witness_engine.counts.readers.ibm import MAX_CIRCUITS
 from witness_engine.counts.readers.setting_names import Named, circuit_name, setting_at
 from witness_engine.counts.readers.shots import Circuit, bit_strings
@@ -235,7 +235,7 @@ def _sets(
     printed = any(CAPTION in node.facts for node in members[0].node.upwards())
     told = len(options.settings) == len(members)
     if not named or (others and (printed or told or not all(others))):
-        return [whole]
+        return [replace(whole, circuits=_by_number(members, pattern))]
     listed = first_few(map(quoted, others))
     whole = replace(
         whole,
@@ -252,6 +252,14 @@ def _sets(
         for kind, own in kinds.items()
     ]
     return [*apart, replace(whole, name=f"{name} (all added up)", is_pooled=True)]
+
+
+def _by_number(members: list[Circuit], pattern: tuple[str | int, ...]) -> list[Circuit]:
+    """The user names the settings in order, so `circuit_2` must come before `circuit_10`."""
+    named = {_own_name(circuit, pattern): circuit for circuit in members}
+    if len(named) < len(members):
+        return members
+    return [named[name] for name in in_numbered_order(list(named))]
 
 
 def _own_name(circuit: Circuit, pattern: tuple[str | int, ...]) -> str:
