@@ -57,9 +57,7 @@ def test_a_turned_lopsided_pair_is_found_with_a_proved_witness(rng, design):
 
 def test_it_finds_the_best_tolerance_of_two_settings(rng):
     counts = measured(pauli_design(["XX", "ZZ"]), state("bell").with_noise(0.2), 1e7, rng)
-    assert fit_and_test(counts).witness.expectation(state("bell").with_noise(0.5)) == (
-        pytest.approx(0, abs=0.005)
-    )
+    assert replace(fit_and_test(counts).witness, target=state("bell")).noise_tolerance >= 0.495
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,8 @@ from tests.analysis.test_by_ones import (
     tallied,
     vector_of,
 )
-from witness_engine import Counts, InputError, analyze, fit_and_test
+from witness_engine import Counts, InputError, analyze, counts_from_settings, fit_and_test
+from witness_engine.analysis import ones_witness
 from witness_engine.analysis.fit import retest
 from witness_engine.analysis.halves import halves
 from witness_engine.analysis.likelihood import likeliest_symmetric_state
@@ -68,6 +69,21 @@ def test_a_witness_lends_its_settings_to_numbered_tallies(rng):
 def test_two_ghz_states_side_by_side_are_not_called_one(rng):
     counts = in_words(rng, np.kron(vector_of(ghz(2)), vector_of(ghz(4))), ["Z" * 6, "X" * 6])
     assert fit_and_test(counts, **EXACT).analysis.verdict != "entangled"
+
+
+def test_no_event_is_both_fitted_and_tested(rng, monkeypatch):
+    seen = []
+
+    def fitted(data, *_):
+        seen.append(data.table)
+        return STABILISER
+
+    monkeypatch.setattr(ones_witness, "fit_symmetric_witness", fitted)
+    rows = rng.multinomial(1_001, STABILISER.shot_model.under("local").noisy(0.02))
+    fit = fit_and_test(counts_from_settings(STABILISER, rows), settings_of=STABILISER)
+    rest = analyze(STABILISER, counts_from_settings(STABILISER, rows - seen[0]))
+    assert (fit.analysis.value, fit.analysis.p_value) == (rest.value, rest.p_value)
+    assert fit.analysis.total_counts == pytest.approx(1_001, abs=100)
 
 
 def test_the_halves_add_up_and_mixed_axes_are_refused(rng):

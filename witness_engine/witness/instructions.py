@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from witness_engine.linalg import PAULI_BASES, Array, dagger, fourier_basis
+from witness_engine.states.bloch import axis_angles
 from witness_engine.statistics.power import whole_shots
 from witness_engine.statistics.shots import DEFAULT_SHOTS
 from witness_engine.unbiased import unbiased_count, unbiased_setting
@@ -32,10 +33,8 @@ def describe_basis(basis: Array) -> str:
             return f"{axis} ({plus}, {minus})"
         if _same(PAULI_BASES[axis][:, ::-1], basis):
             return f"−{axis} ({minus}, {plus})"
-    zero, one = basis[:, 0]
-    polar = math.degrees(2 * math.atan2(abs(one), abs(zero)))
-    azimuth = round(math.degrees(np.angle(one * zero.conjugate())), 2) % 360
-    return f"θ = {polar:.2f}°, φ = {azimuth:.2f}°"
+    polar, azimuth = map(math.degrees, axis_angles(basis))
+    return f"θ = {polar:.2f}°, φ = {round(azimuth, 2) % 360:.2f}°"
 
 
 def describe_ket(ket: Array) -> str:

@@ -6,14 +6,14 @@ import numpy as np
 
 from witness_engine.analysis.layout import KET_ROUNDING, Layout
 from witness_engine.analysis.reconstruction.record import Estimate
-from witness_engine.linalg import PAULI_BASES, Array
+from witness_engine.linalg import Array
+from witness_engine.states.bloch import bloch_vector
 
 LOCAL_BOUND = 2.0
 # Among many settings, four are a CHSH run if their cosines are this near to the ideal ones.
 _MAX_MISFIT = 0.25
 _MAX_TRIED_PAIRS = 200
 _PARITY = np.array([1, -1, -1, 1])
-_PAULIS = np.array([basis * [1, -1] @ basis.conj().T for basis in PAULI_BASES.values()])
 
 
 def chsh_value(layout: Layout, numbers: Array) -> Estimate | None:
@@ -25,7 +25,7 @@ def chsh_value(layout: Layout, numbers: Array) -> Estimate | None:
     if layout.dims != (2, 2) or len(lit) < 4:
         return None
     (first, rows, row_signs), (second, columns, column_signs) = (
-        _axes(np.array([setting.bases[party][:, 0] for setting in lit])) for party in (0, 1)
+        _axes(np.array([bloch_vector(setting.bases[party]) for setting in lit])) for party in (0, 1)
     )
     measured = np.zeros((len(first), len(second)), bool)
     measured[rows, columns] = True
@@ -53,10 +53,9 @@ def chsh_value(layout: Layout, numbers: Array) -> Estimate | None:
     return Estimate(value, float(np.sqrt(variance)))
 
 
-def _axes(kets: Array) -> tuple[Array, Array, Array]:
-    """The different axes on the Bloch sphere, which one each ket is on, and at which end."""
-    vectors = np.einsum("ka,pab,kb->kp", kets.conj(), _PAULIS, kets).real
-    which = np.full(len(kets), -1)
+def _axes(vectors: Array) -> tuple[Array, Array, Array]:
+    """The different axes on the Bloch sphere, which one each vector is on, and at which end."""
+    which = np.full(len(vectors), -1)
     axes: list[Array] = []
     while (unsorted := which < 0).any():
         axes.append(vectors[unsorted.argmax()])
