@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from witness_engine import optional
+from witness_engine import InputError, optional
 from witness_engine.app_folder import app_folder
 
 EXAMPLES = app_folder() / "data" / "examples"
@@ -12,6 +12,7 @@ EXAMPLES = app_folder() / "data" / "examples"
 
 @pytest.fixture(autouse=True)
 def bare_install(monkeypatch, tmp_path):
+    monkeypatch.setattr(optional, "InputError", InputError)  # conftest.py makes it a skip
     for library in optional.NAMES:
         monkeypatch.setitem(sys.modules, library, None)
     monkeypatch.chdir(tmp_path)
