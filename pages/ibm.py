@@ -1,7 +1,7 @@
 """IBM experiment: run a witness on a simulated or real device, and watch the entanglement decay."""
 
 from dashboard import begin_page, in_address
-from dashboard.ibm.fit import FIT, show_fit
+from dashboard.ibm.fit import show_fit
 from dashboard.ibm.outcome import show_outcome
 from dashboard.ibm.setup import show_setup
 
@@ -11,7 +11,7 @@ begin_page(
 )
 if in_address("run") or in_address("job"):
     show_outcome()
-elif in_address(FIT):
+elif in_address("fit"):
     show_fit()
 else:
     show_setup()

@@ -1,24 +1,22 @@
 """Logging in to IBM, and confirming a submission.
 
 The account, with its key, stays in the visitor's own session. It must never enter a cache of
-Streamlit's, which all visitors share, or a job's parameters, which are saved.
+Streamlit's, which all visitors share, a job's parameters, which are saved, or the address.
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from dashboard import friendly_errors, go_to, host_ibm_account_allowed, plain
-from witness_engine import Monitor, Progress
-
-if TYPE_CHECKING:
-    from witness_engine.ibm import Account, Instance, Proposal
+from dashboard import friendly_errors, host_ibm_account_allowed, plain
+from dashboard.address import mirrored
+from dashboard.ibm.view import open_view
+from witness_engine import Monitor, Progress, ibm
 
 _ACCOUNT, _DEVICES, _PROPOSAL = "ibm/account", "ibm/devices", "ibm/proposal"
 
 
-def log_in() -> "Account | None":
+def log_in() -> "ibm.Account | None":
     """The visitor's account, or None and a form."""
     if _ACCOUNT in st.session_state:
         return st.session_state[_ACCOUNT]
@@ -30,14 +28,13 @@ def log_in() -> "Account | None":
             st.caption("The key stays in the server's memory for this tab, and is never saved.")
     if with_key or saved:
         with friendly_errors(), st.spinner("Logging in to IBM"):
-            from witness_engine.ibm import Account
-
-            st.session_state[_ACCOUNT] = Account.saved() if saved else Account(key)
+            st.session_state[_ACCOUNT] = ibm.Account.saved() if saved else ibm.Account(key)
             st.rerun()
     return None
 
 
-def choose_device(account: "Account") -> tuple["Instance", str]:
+def choose_device(account: "ibm.Account") -> tuple["ibm.Instance", str]:
+    """The instance stays out of the address: a link must not choose what a job is charged to."""
     left, middle, right = st.columns([3, 3, 1], vertical_alignment="bottom")
     instances = {instance.crn: instance for instance in account.instances}
     instance = instances[
@@ -49,15 +46,15 @@ def choose_device(account: "Account") -> tuple["Instance", str]:
         with st.spinner("Listing the devices"):
             listed[instance.crn] = {device.name: device for device in account.devices(instance)}
     devices = listed[instance.crn]
-    return instance, middle.selectbox("Device", devices, format_func=lambda n: str(devices[n]))
+    return instance, middle.selectbox(
+        "Device", devices, format_func=lambda n: str(devices[n]), **mirrored("device", devices)
+    )
 
 
 def confirm_and_submit(
-    account: "Account", asked: object, propose: Callable[[], "Proposal"], *, label: str
+    account: "ibm.Account", asked: object, propose: Callable[[], "ibm.Proposal"], *, label: str
 ) -> None:
     """A button that shows the cost, and a second that spends it. `asked` stands for the inputs."""
-    from witness_engine.ibm import hardware
-
     if st.button(label, type="primary"):
         st.session_state.pop(_PROPOSAL, None)
         with st.spinner("Reading the calibration"):
@@ -79,8 +76,8 @@ def confirm_and_submit(
         def report(progress: Progress) -> None:
             bar.progress(progress.fraction, progress.stage)
 
-        sweep = hardware.submit(account, proposal, monitor=Monitor(report))
-        go_to("ibm", run=sweep.id)
+        sweep = ibm.hardware.submit(account, proposal, monitor=Monitor(report))
+        open_view(run=sweep.id)
 
 
 def _log_out() -> None:

@@ -2,36 +2,29 @@
 
 import streamlit as st
 
-from dashboard import friendly_errors, in_address, plain, put_in_address, show_job
+from dashboard import friendly_errors, in_address, plain, show_job
+from dashboard.ibm.view import offer_new_experiment, open_view
 from dashboard.photonic.verdict import offer_report, show_result
 from dashboard.state_view import show_estimates
 from witness_engine import jobs
 from witness_engine.runs import Inputs, Result, open_run, save_run
 from witness_engine.store import Store
 
-FIT = "fit"
-FITTING = "fitting"
-
 
 def start_fit(inputs: Inputs) -> None:
     run_id = save_run(inputs)
     title = "Fit a witness to a device's counts"
-    put_in_address(FITTING, jobs.submit("fit", {"run": run_id}, title=title))
-    put_in_address(FIT, run_id)
-    st.rerun()
+    open_view(fit=run_id, fitting=jobs.submit("fit", {"run": run_id}, title=title))
 
 
 def show_fit() -> None:
     """The fit that the address names: its progress, and then its verdict."""
-    if st.button("New experiment", icon=":material/arrow_back:"):
-        put_in_address(FIT, None)
-        put_in_address(FITTING, None)
-        st.rerun()
-    job = show_job(job_id) if (job_id := in_address(FITTING)) else None
+    offer_new_experiment()
+    job = show_job(job_id) if (job_id := in_address("fitting")) else None
     if job and (job.active or not job.result):
         return
     with friendly_errors():
-        store, run_id = Store(), in_address(FIT) or ""
+        store, run_id = Store(), in_address("fit") or ""
         result = _result(str(store.folder), run_id, repr(summary := store.summary(run_id)))
         names = ", ".join(file.name for file in result.inputs.files)
         st.markdown(f"**A witness fitted to {plain(names)}**")

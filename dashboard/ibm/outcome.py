@@ -2,7 +2,6 @@
 
 import json
 import time
-from typing import NoReturn
 
 import streamlit as st
 
@@ -12,7 +11,6 @@ from dashboard import (
     in_address,
     next_step,
     plain,
-    put_in_address,
     show_chart,
     show_job,
     show_status,
@@ -22,7 +20,9 @@ from dashboard.downloads import offer_download
 from dashboard.ibm.account import confirm_and_submit, log_in
 from dashboard.ibm.layout import show_layout
 from dashboard.ibm.state import show_state_at_a_delay
+from dashboard.ibm.view import offer_new_experiment, open_view
 from dashboard.verdict_view import show_verdict
+from witness_engine import ibm
 from witness_engine.analysis import is_warning
 from witness_engine.ibm import (
     DelaySweep,
@@ -40,17 +40,9 @@ from witness_engine.store import Store
 _POLL_SECONDS = 30
 
 
-def open_view(*, run: str | None = None, job: str | None = None) -> NoReturn:
-    """Show a run, a job, or with neither the setup."""
-    put_in_address("run", run)
-    put_in_address("job", job)
-    st.rerun()
-
-
 def show_outcome() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("New experiment", icon=":material/arrow_back:"):
-            open_view()
+        offer_new_experiment()
         heading = st.empty()
     with friendly_errors():
         if run_id := in_address("run"):
@@ -112,15 +104,13 @@ def _show_jobs(sweep: Sweep) -> None:
     if (account := log_in()) is None:
         st.caption("The jobs go on at IBM. Connect with the same account to fetch their counts.")
         return
-    from witness_engine.ibm import hardware
-
     with st.container(horizontal=True):
         asked = st.button("Check now", icon=":material/refresh:")
         everything = sweep.waiting and st.button("Cancel the jobs")
         only_copies = bool(sweep.live_duplicates) and st.button("Cancel the duplicates")
     if everything or only_copies:
         with friendly_errors(), st.spinner("Cancelling"):
-            hardware.cancel(account, sweep.id, only_duplicates=only_copies)
+            ibm.hardware.cancel(account, sweep.id, only_duplicates=only_copies)
             st.rerun()
 
     if sweep.resumable:
@@ -128,7 +118,7 @@ def _show_jobs(sweep: Sweep) -> None:
             confirm_and_submit(
                 account,
                 (sweep.id, sweep.batches),
-                lambda: hardware.propose_resuming(account, sweep.id),
+                lambda: ibm.hardware.propose_resuming(account, sweep.id),
                 label="Resume the missing jobs",
             )
 
@@ -141,7 +131,7 @@ def _show_jobs(sweep: Sweep) -> None:
         if time.time() - st.session_state.get(polled, 0) > _POLL_SECONDS / 2:
             st.session_state[polled] = time.time()
             with friendly_errors(), st.spinner("Asking IBM"):
-                now = hardware.refresh(account, sweep.id)
+                now = ibm.hardware.refresh(account, sweep.id)
                 if (now.batches, now.holdups) != (sweep.batches, sweep.holdups):
                     st.rerun()
 

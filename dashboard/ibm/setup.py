@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from dashboard import choose_witness, friendly_errors, in_address, plain, put_in_address
+from dashboard import choose_witness, friendly_errors, plain, put_in_address
+from dashboard.address import kept, mirrored
 from dashboard.downloads import offer_download
 from dashboard.ibm.account import choose_device, confirm_and_submit, log_in
 from dashboard.ibm.layout import show_layout
-from dashboard.ibm.outcome import open_view
 from dashboard.ibm.sizes import real_sizes, simulated_sizes
 from dashboard.ibm.upload import show_upload
-from witness_engine import Witness, jobs
+from dashboard.ibm.view import open_view
+from witness_engine import Witness, ibm, jobs
 from witness_engine.ibm import (
     DEFAULT_DELAYS,
     KIND,
@@ -27,9 +27,6 @@ from witness_engine.ibm import (
 )
 from witness_engine.io import decode_text
 from witness_engine.store import Store
-
-if TYPE_CHECKING:
-    from witness_engine.ibm import Device
 
 _DEFAULT = SweepOptions()
 _MODELS = (_DEFAULT.backend, "fake_fez", "fake_torino", "fake_marrakesh", "fake_manila")
@@ -45,13 +42,11 @@ def show_setup() -> None:
     question = st.segmented_control(
         "Question",
         _QUESTIONS,
-        default="ghz" if in_address("question") == "ghz" else "delay",
         required=True,
         format_func=_QUESTIONS.__getitem__,
         label_visibility="collapsed",
-        key="ibm/question",
+        **mirrored("question", _QUESTIONS),
     )
-    put_in_address("question", "ghz" if question == "ghz" else None)
     left, right = st.columns([5, 2])
     with right:
         _choose_saved_run()
@@ -77,15 +72,8 @@ def show_setup() -> None:
             (_simulated if source == _SIMULATED else _real)(witness)
 
 
-def _ask_source(sources: Sequence[str], key: str) -> str:
-    return st.radio(
-        "Source",
-        sources,
-        horizontal=True,
-        label_visibility="collapsed",
-        key=key,
-        persist_state="session",
-    )
+def _ask_source(sources: Sequence[str], name: str) -> str:
+    return st.radio("Source", sources, horizontal=True, label_visibility="collapsed", **kept(name))
 
 
 def _ask_model() -> str:
@@ -94,8 +82,7 @@ def _ask_model() -> str:
         _MODELS,
         accept_new_options=True,
         help="You can type the name of any other snapshot that comes with Qiskit.",
-        key="ibm/model",
-        persist_state="session",
+        **kept("ibm/model"),
         width=240,
     )
 
@@ -122,12 +109,7 @@ def _simulated(witness: Witness) -> None:
     if st.button("Run the simulated sweep", type="primary"):
         open_view(job=jobs.submit_sweep(witness, options))
 
-    def device() -> "Device":
-        from witness_engine.ibm import fake_device
-
-        return fake_device(options.backend)
-
-    _tools(witness, options, device)
+    _tools(witness, options, lambda: ibm.fake_device(options.backend))
 
 
 def _real(witness: Witness) -> None:
@@ -135,13 +117,11 @@ def _real(witness: Witness) -> None:
         return
     instance, backend = choose_device(account)
     options = _ask_options(backend)
-    from witness_engine.ibm import hardware
-
     with friendly_errors():
         confirm_and_submit(
             account,
             (witness.fingerprint, instance.crn, options),
-            lambda: hardware.propose(account, witness, options, instance=instance.crn),
+            lambda: ibm.hardware.propose(account, witness, options, instance=instance.crn),
             label="Estimate the cost",
         )
     _tools(witness, options, lambda: account.device(backend, instance))
@@ -153,8 +133,7 @@ def _ask_options(backend: str) -> SweepOptions:
         "Delays (µs)",
         DEFAULT_DELAYS,
         help="A list such as 0, 8, 16, or first:last:step. Decimals take a point.",
-        key="ibm/delays",
-        persist_state="session",
+        **kept("ibm/delays"),
     )
     shots = columns[1].number_input(
         "Shots a setting and delay",
@@ -162,8 +141,7 @@ def _ask_options(backend: str) -> SweepOptions:
         MAX_SHOTS,
         _DEFAULT.shots,
         step=1024,
-        key="ibm/shots",
-        persist_state="session",
+        **kept("ibm/shots"),
     )
     zz_khz = columns[2].number_input(
         "Model's ZZ crosstalk (kHz)",
@@ -174,22 +152,18 @@ def _ask_options(backend: str) -> SweepOptions:
         format="%g",
         help="How far a qubit's frequency shifts when its neighbour is in 1. Calibrations leave "
         "it out. It affects simulation and training, never a real measurement.",
-        key="ibm/zz",
-        persist_state="session",
+        **kept("ibm/zz-khz"),
     )
-    fidelity = columns[3].checkbox(
-        "Fidelity witness", True, key="ibm/fidelity", persist_state="session"
-    )
-    tomography = columns[3].checkbox("Tomography", key="ibm/tomography", persist_state="session")
+    fidelity = columns[3].checkbox("Fidelity witness", True, **kept("ibm/fidelity"))
+    tomography = columns[3].checkbox("Tomography", **kept("ibm/tomography"))
     with st.expander("Qubits, seed and your own circuit"):
         left, right = st.columns(2)
         qubits = left.text_input(
             "Qubits, one for each party",
             placeholder="The best connected ones",
-            key="ibm/qubits",
-            persist_state="session",
+            **kept("ibm/qubits"),
         )
-        seed = left.number_input("Seed", 0, 2**31, 0, key="ibm/seed", persist_state="session")
+        seed = left.number_input("Seed", 0, 2**31, 0, **kept("ibm/seed"))
         circuit = right.file_uploader("Preparation as OpenQASM", max_upload_size=1)
     return SweepOptions(
         backend=backend,
@@ -204,10 +178,17 @@ def _ask_options(backend: str) -> SweepOptions:
     )
 
 
-def _tools(witness: Witness, options: SweepOptions, device: Callable[[], "Device"]) -> None:
+def _tools(witness: Witness, options: SweepOptions, device: Callable[[], "ibm.Device"]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         delay = st.number_input(
-            "Delay to train for (µs)", 0.0, float(MAX_DELAY_US), 8.0, 1.0, "%g", width=220
+            "Delay to train for (µs)",
+            0.0,
+            float(MAX_DELAY_US),
+            8.0,
+            1.0,
+            "%g",
+            width=220,
+            **kept("ibm/train-delay"),
         )
         training = st.button(
             "Train for this device",
@@ -216,15 +197,11 @@ def _tools(witness: Witness, options: SweepOptions, device: Callable[[], "Device
         drawing = st.button("Show and export the circuits")
     if training:
         with st.spinner("Predicting the state"):
-            from witness_engine.ibm import predict_state
-
-            prediction = predict_state(witness, delay, options, device=device())
+            prediction = ibm.predict_state(witness, delay, options, device=device())
         open_view(job=jobs.submit_training(witness, prediction))
     if drawing:
         with st.spinner("Building the circuits"):
-            from witness_engine.ibm import plan_circuits
-
-            experiment = plan_circuits(witness, device(), options)
+            experiment = ibm.plan_circuits(witness, device(), options)
             archive = experiment.openqasm_zip()  # made later, the browser's request could time out
         for note in experiment.notes:
             st.info(plain(note))

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
+from dashboard.address import kept
 from dashboard.ibm.account import choose_device, confirm_and_submit, log_in
-from dashboard.ibm.outcome import open_view
-from witness_engine import jobs
+from dashboard.ibm.view import open_view
+from witness_engine import ibm, jobs
 from witness_engine.ibm import (
     MAX_SHOTS,
     MAX_SIMULATED_QUBITS,
@@ -27,14 +28,12 @@ def simulated_sizes(backend: str) -> None:
 def real_sizes() -> None:
     if (account := log_in()) is None:
         return
-    from witness_engine.ibm import hardware
-
     instance, backend = choose_device(account)
     options = _ask_options(backend)
     confirm_and_submit(
         account,
         (instance.crn, options),
-        lambda: hardware.propose_sizes(account, options, instance=instance.crn),
+        lambda: ibm.hardware.propose_sizes(account, options, instance=instance.crn),
         label="Estimate the cost",
     )
 
@@ -46,16 +45,14 @@ def _ask_options(backend: str) -> SizeOptions:
         "Numbers of qubits",
         placeholder=f"{usual[0]}:{usual[-1]}:{usual.step}",
         help="A list such as 8, 12, 20, or first:last:step. They share one 1% level.",
-        key="ibm/sizes",
-        persist_state="session",
+        **kept("ibm/sizes"),
     )
     witness = columns[1].selectbox(
         "Witness",
         _WITNESSES,
         format_func=_WITNESSES.__getitem__,
         help="The stabiliser witness takes less device time, but stands less noise.",
-        key="ibm/size-witness",
-        persist_state="session",
+        **kept("ibm/size-witness"),
     )
     shots = columns[2].number_input(
         "Shots a setting and size",
@@ -63,11 +60,10 @@ def _ask_options(backend: str) -> SizeOptions:
         MAX_SHOTS,
         _DEFAULT.shots,
         step=1024,
-        key="ibm/size-shots",
-        persist_state="session",
+        **kept("ibm/size-shots"),
     )
     qubits = columns[3].text_input(
-        "Qubits to choose from", placeholder="All", key="ibm/size-qubits", persist_state="session"
+        "Qubits to choose from", placeholder="All", **kept("ibm/size-qubits")
     )
     return SizeOptions(
         backend=backend,

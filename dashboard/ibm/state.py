@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import plain, put_in_address
+from dashboard import plain
 from dashboard.ibm.fit import start_fit
+from dashboard.ibm.view import open_view
 from dashboard.state_view import show_estimates
-from witness_engine import State, jobs
+from witness_engine import State, ibm, jobs
 from witness_engine.ibm import DelaySweep, StateAtDelay, featured_delay
 
 
@@ -23,7 +24,6 @@ def show_state_at_a_delay(sweep: DelaySweep) -> None:
     if at.second_look:
         st.info(plain(at.second_look), icon=":material/lightbulb:")
         if at.can_fit and st.button("Fit a witness to these counts", type="primary"):
-            put_in_address("run", None)
             start_fit(at.inputs_of_a_fit())
     show_estimates(at.reconstruction, partial(_train_for, at))
 
@@ -36,9 +36,7 @@ def _state_at(run_id: str, delay: float, _sweep: DelaySweep) -> StateAtDelay:
 
 def _train_for(at: StateAtDelay, measured: State) -> None:
     """Unlike the Design page, this keeps the circuit that prepares the state."""
-    from witness_engine.ibm import Prediction
-
-    prediction = Prediction(state=measured, origin=at.origin, readout_percent=at.readout_percent)
-    put_in_address("job", jobs.submit_training(at.sweep.witnesses["trained"], prediction))
-    put_in_address("run", None)
-    st.rerun()
+    prediction = ibm.Prediction(
+        state=measured, origin=at.origin, readout_percent=at.readout_percent
+    )
+    open_view(job=jobs.submit_training(at.sweep.witnesses["trained"], prediction))

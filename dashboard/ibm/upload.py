@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard import plain
 from dashboard.ibm.fit import start_fit
-from dashboard.ibm.outcome import open_view
+from dashboard.ibm.view import open_view
 from witness_engine import Witness
 from witness_engine.counts import (
     MAX_RESULT_BYTES,

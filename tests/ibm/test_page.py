@@ -45,7 +45,7 @@ def test_the_largest_ghz_state_needs_no_witness():
     page = open_page("ibm", question="ghz")
     assert "from 3 to 32" in text_of(checked(fill(page, "Numbers of qubits", "4:40").run()))
     checked(fill(page, "Numbers of qubits", "3, 4").run())
-    checked(page.selectbox(key="ibm/model").set_value("fake_manila").run())
+    checked(page.selectbox(key="ibm-model").set_value("fake_manila").run())
     page = finish_jobs(click(page, "Run the simulated sweep"))
     assert "largest GHZ state proved has 4 qubits" in page.subheader[0].value
     assert "The 4 qubits on fake" in text_of(page)
