@@ -44,6 +44,15 @@ def test_both_platforms_give_the_same_state(cli, imported):
     assert "Readout errors are not undone" in report
 
 
+def test_no_output_replaces_an_input(cli, imported, tmp_path):
+    for words in (
+        "import bell.json counts.csv --counts-out counts.csv",
+        "circuits bell.json --out bell.json",
+    ):
+        assert "it would be lost" in cli("ibm", *words.split()).err
+    assert (tmp_path / "counts.csv").read_bytes() == table()
+
+
 def test_a_miss_leads_to_a_fit_with_the_devices_allowances(cli, imported):
     shown = cli("ibm", "show", imported["run"], "--counts-out", "again.csv").out
     command = re.search(r"witness (analyze --fit .*)", shown)[1].replace("FILE", "again.csv")

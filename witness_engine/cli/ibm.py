@@ -13,6 +13,7 @@ from witness_engine import Witness, ibm, load_witness, save_witness
 from witness_engine.cli.common import Outcome, progress_bar
 from witness_engine.cli.ibm_flags import configure
 from witness_engine.cli.ibm_output import WRITTEN, run_outcome
+from witness_engine.cli.paths import check_outputs, check_witness_output
 from witness_engine.counts import MAX_RESULT_BYTES, read_circuits
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.ibm import (
@@ -28,15 +29,22 @@ from witness_engine.ibm import (
     summary,
     uploads,
 )
-from witness_engine.io import check_writable, decode_text, read_limited, write_atomically
+from witness_engine.io import decode_text, read_limited, write_atomically
 from witness_engine.store import StoreError
 
 __all__ = ["configure", "run"]
 
+_READ = ("file", "result", "circuit", "circuits")
+
 
 def run(args: argparse.Namespace) -> Outcome:
-    for path in filter(None, (getattr(args, flag, None) for flag in ("out", *WRITTEN))):
-        check_writable(path)
+    given = vars(args)
+    inputs = [path for flag in _READ if (path := given.get(flag))]
+    check_outputs(*map(given.get, WRITTEN), sparing=inputs)
+    if args.action == "train":
+        check_witness_output(args.out, inputs)
+    else:
+        check_outputs(given.get("out"), sparing=inputs)
     return _ACTIONS[args.action](args)
 
 
