@@ -64,7 +64,7 @@ def confirm_and_submit(
         return
     with st.container(border=True):
         rows = (f"{name}: **{plain(text)}**" for name, text in proposal.summary().items())
-        st.markdown(" · ".join(rows))
+        st.markdown("  \n".join(rows))
         for warning in proposal.warnings:
             st.warning(plain(warning))
         confirmed = st.button("Confirm and submit", type="primary", icon=":material/send:")

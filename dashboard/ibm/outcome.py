@@ -67,12 +67,16 @@ def _show_sweep(sweep: Sweep) -> None:
         st.error(plain(problem), icon=":material/error:")
     if sweep.source == "hardware":
         _show_jobs(sweep)
-    with_verdict: tuple[str, ...] = ()
+    shown: tuple[str, ...] = ()
     if len(sweep.points) == 1:
         (point,) = sweep.points
         reading = point.reading if isinstance(point, SizePoint) else point.readings["trained"]
         show_verdict(reading)
-        with_verdict = (*reading.notes, reading.reason)
+        shown = (*reading.notes, reading.reason)
+    elif sweep.source != "simulated":  # a model has only the faults that are allowed for
+        shown = tuple(filter(is_warning, sweep.notes))
+        for warning in shown:
+            st.warning(plain(warning), icon=":material/warning:")
     for chart in pictures.result_charts(sweep).values():
         show_chart(chart, "size-sweep" if isinstance(sweep, SizeSweep) else "delay-sweep")
     if sweep.points:
@@ -82,7 +86,7 @@ def _show_sweep(sweep: Sweep) -> None:
         st.dataframe(each_point, hide_index=True)
         st.caption(plain(summary.legend(sweep)))
     for note in sweep.notes:
-        if note not in with_verdict:
+        if note not in shown:
             (st.warning if is_warning(note) else st.info)(plain(note))
     show_layout(sweep)
     if isinstance(sweep, DelaySweep):
@@ -96,18 +100,22 @@ def _show_sweep(sweep: Sweep) -> None:
 
 
 def _show_jobs(sweep: Sweep) -> None:
-    st.markdown(plain(summary.job_states(sweep)))
+    (st.warning if sweep.waiting and sweep.holdups else st.markdown)(
+        plain(summary.job_states(sweep))
+    )
     if copies := summary.duplicates(sweep):
-        st.warning(plain(copies), icon=":material/content_copy:")
+        (st.warning if sweep.live_duplicates else st.caption)(plain(copies))
     if sweep.complete and not sweep.live_duplicates:
         return
     if (account := log_in()) is None:
-        st.caption("The jobs go on at IBM. Connect with the same account to fetch their counts.")
+        st.caption("Connect with the same account to follow, cancel or resume this run's jobs.")
         return
     with st.container(horizontal=True):
         asked = st.button("Check now", icon=":material/refresh:")
         everything = sweep.waiting and st.button("Cancel the jobs")
         only_copies = bool(sweep.live_duplicates) and st.button("Cancel the duplicates")
+    if sweep.waiting:
+        st.caption(f"The page asks IBM every {_POLL_SECONDS} s. The jobs go on if you close it.")
     if everything or only_copies:
         with friendly_errors(), st.spinner("Cancelling"):
             ibm.hardware.cancel(account, sweep.id, only_duplicates=only_copies)
@@ -145,9 +153,13 @@ def _show_device_witness(ideal_id: str, trained_id: str) -> None:
     source = (
         "These are predictions for the reconstructed state, and only a new run can test them."
         if trained.target.marks
-        else "These are the model's predictions, before readout error."
+        else "These are the model's predictions."
     )
-    st.caption(f"{source} Each witness has its own scale, so compare the last two columns.")
+    st.caption(
+        f"{source} The value is before readout error, and on each witness's own scale. Compare "
+        "the last two columns, which allow for the mean readout error. The shots are for all "
+        "settings together."
+    )
     if st.button("Use this witness", type="primary"):
         follow_witness(trained_id)
         open_view()

@@ -35,7 +35,7 @@ _SIMULATED, _REAL, _UPLOAD = _SOURCES = (
     "Real device",
     "Results from elsewhere",
 )
-_QUESTIONS = {"delay": "How long does a state stay entangled?", "ghz": "How large a GHZ state?"}
+_QUESTIONS = {"delay": "How long entangled?", "ghz": "How large a GHZ state?"}
 
 
 def show_setup() -> None:
@@ -156,7 +156,9 @@ def _ask_options(backend: str) -> SweepOptions:
     )
     fidelity = columns[3].checkbox("Fidelity witness", True, **kept("ibm/fidelity"))
     tomography = columns[3].checkbox("Tomography", **kept("ibm/tomography"))
-    with st.expander("Qubits, seed and your own circuit"):
+    # What a reload or a link brings along must not be hidden.
+    given = any(kept(name)["key"] in st.query_params for name in ("ibm/qubits", "ibm/seed"))
+    with st.expander("Qubits, seed and your own circuit", given):
         left, right = st.columns(2)
         qubits = left.text_input(
             "Qubits, one for each party",

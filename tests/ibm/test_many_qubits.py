@@ -105,6 +105,8 @@ def test_what_cannot_be_done_at_this_size_says_why():
         simulate_sweep(witness)
     with pytest.raises(InputError, match="up to 12 qubits, not 20"):
         simulate_sizes(SizeOptions(sizes=[4, 20]))
+    with pytest.raises(InputError, match="not a simulated device"):
+        simulate_sizes(SizeOptions(backend="ibm_fez"))
     with pytest.raises(InputError, match="with local noise"):
         predict_state(witness, 0, SweepOptions())
     with pytest.raises(InputError, match="no 6 working qubits"):

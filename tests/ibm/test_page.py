@@ -41,6 +41,13 @@ def test_a_simulated_sweep_runs_and_reopens(page):
     assert "Run the simulated sweep" in [b.label for b in click(page, "New experiment").button]
 
 
+def test_the_address_fills_the_form(page):
+    entries = {"ibm-delays": "0, 24", "ibm-shots": "77", "ibm-model": "fake_manila"}
+    click(open_page("ibm", **page.query_params, **entries), "Run the simulated sweep")
+    options = load_sweep(jobs.wait(jobs.recent_jobs()[0].id).result["run"]).options
+    assert (options.backend, options.delays_us, options.shots) == ("fake_manila", (0, 24), 77)
+
+
 def test_the_largest_ghz_state_needs_no_witness():
     page = open_page("ibm", question="ghz")
     assert "from 3 to 32" in text_of(checked(fill(page, "Numbers of qubits", "4:40").run()))
@@ -72,6 +79,7 @@ def test_a_real_device_from_login_to_result(cloud, page):
     assert all(words in shown for words in ("lab-open", "open (free)", "Estimated device time"))
     checked(fill(page, "Delays (µs)", "0").run())
     assert "Confirm and submit" not in [button.label for button in page.button]
+    assert KEY not in str(page.query_params)
     assert not cloud.jobs
     cloud.bad_gateways = 1
     click(click(page, "Estimate the cost"), "Confirm and submit")

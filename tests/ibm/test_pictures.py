@@ -38,15 +38,16 @@ def with_verdicts(sweep, trained, fidelity):
 @pytest.mark.parametrize(
     ("trained", "fidelity", "headline"),
     [
-        ("+++-", "++--", "Entangled to 8 µs with 3 settings, against 6 µs with 3"),
-        ("++-+", "++--", "Entangled to 6 µs with 3 settings, as with 3"),
-        ("++++", "----", "Entangled to at least 16 µs with 3 settings, but not with 3"),
-        ("+---", "++++", "Entangled at 0 µs with 3 settings, against at least 16 µs with 3"),
-        ("-+++", "----", "No entanglement is shown at 0 µs with 3 settings, nor with 3"),
+        ("+++-", "++--", "Entangled to 8 µs with 3 settings, against 6 µs with {}"),
+        ("++-+", "++--", "Entangled to 6 µs with 3 settings, as with {}"),
+        ("++++", "----", "Entangled to at least 16 µs with 3 settings, but not with {}"),
+        ("+---", "++++", "Entangled at 0 µs with 3 settings, against at least 16 µs with {}"),
+        ("-+++", "----", "No entanglement is shown at 0 µs with 3 settings, nor with {}"),
     ],
 )
 def test_the_headline_stops_at_the_first_delay_that_fails(sweep, trained, fidelity, headline):
-    assert summary.headline(with_verdicts(sweep, trained, fidelity)) == headline
+    judged = with_verdicts(sweep, trained, fidelity)
+    assert summary.headline(judged) == headline.format("the fidelity witness")
 
 
 def test_a_long_delay_is_written_out(sweep):

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -87,6 +88,7 @@ def test_the_papers_experiment(monkeypatch):
     delays, values = np.transpose([(d, r.value) for d, r in sweep.curve("fidelity")])
     assert sweep.crossing_us("fidelity") == pytest.approx(np.interp(0, values, delays))
     assert (sweep.costs()["trained"].settings, sweep.costs()["trained"].shots) == (3, 3 * 4096)
+    assert re.search(r"µs with 3 settings, .* with 10$", summary.headline(sweep))
     assert "Simulated data" in summary.describe(sweep) and "(simulated)" in sweep.title
 
 

@@ -45,7 +45,7 @@ class Proposal:
             "Qubits": ", ".join(map(str, experiment.routed.qubits)),
             "Instance": self.instance.name,
             "Plan": f"{self.instance.plan} ({'free' if self.instance.free else 'PAID'})",
-            "Circuits": f"{len(experiment.slots):,} of {experiment.shots:,} shots each",
+            "Circuits": f"{len(experiment.slots):,}, with {experiment.shots:,} shots each",
             "Jobs": str(len(experiment.batches)),
             "Estimated device time": f"{experiment.device_seconds:,.0f} s",
             "Device time at most": f"{most:,} s",

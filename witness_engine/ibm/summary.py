@@ -29,7 +29,9 @@ def headline(sweep: Sweep) -> str:
         line = f"entangled {reach} {delay_text(until)}"
     line += f" with {costs['trained'].settings} settings"
     if "fidelity" in costs:
-        other, settings = sweep.entangled_until_us("fidelity"), costs["fidelity"].settings
+        other, settings = sweep.entangled_until_us("fidelity"), str(costs["fidelity"].settings)
+        if costs["fidelity"].settings == costs["trained"].settings:
+            settings = "the fidelity witness"
         if other is None:
             line += f", {'nor' if until is None else 'but not'} with {settings}"
         elif other == until:
