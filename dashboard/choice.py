@@ -31,18 +31,18 @@ def choose_witness(label: str = "Witness", *, guess: bool = True) -> Witness | N
     store = Store()
     labels = {item.id: _label(item) for item in store.witnesses() if item.damage != LOST}
     chosen, witness = in_address(WITNESS) or (next(iter(labels), None) if guess else None), None
-    if not chosen and not labels:
-        st.info("There is no witness yet. Design one, or open one from the gallery.")
-        with st.container(horizontal=True):
-            next_step("design", "Design a witness")
-            next_step("home", "Open the gallery")
-        return None
     # A link to a witness that is not here must not quietly show another one.
     if chosen:
         with friendly_errors():
             witness = stored_witness(chosen)
             follow_witness(chosen)
             labels.setdefault(chosen, f"{store.summary(chosen).title} (deleted)")
+    if not labels:
+        st.info("There is no witness yet. Design one, or open one from the gallery.")
+        with st.container(horizontal=True):
+            next_step("design", "Design a witness")
+            next_step("home", "Open the gallery")
+        return None
     st.session_state[_PICKER] = chosen if witness else None
     st.selectbox(
         label,

@@ -43,7 +43,8 @@ def _follow(job_id: str, curves: bool) -> None:
     if job.state == "queued":
         doing = "Waiting for a free worker"
     else:
-        doing = f"{'Stopping' if job.cancelling else plain(job.stage)} · {job.seconds:.0f} s"
+        stage = "Stopping" if job.cancelling else job.stage[:1].upper() + job.stage[1:]
+        doing = f"{plain(stage)} · {job.seconds:.0f} s"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(job.fraction, text=doing)
         offer_cancel(job)

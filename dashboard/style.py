@@ -7,6 +7,8 @@ STYLE = """<style>
 [data-testid="stMainBlockContainer"] h3 { font-size: 1.45rem; }
 [data-testid="stSidebar"][data-collapsed="false"] { min-width: 14rem; max-width: 14rem; }
 
+[data-testid="stSelectbox"] input { text-overflow: ellipsis; }
+
 /* A chart of a fixed size shrinks to fit a narrow screen. */
 [data-testid="stVegaLiteChart"], [data-testid="stVegaLiteChart"] svg.marks { max-width: 100%; }
 
@@ -25,6 +27,7 @@ STYLE = """<style>
   [data-testid="stMainBlockContainer"] { padding-inline: 1rem; }
   [data-testid="stTabs"] [role="tablist"] { flex-wrap: wrap; row-gap: 0; }
   [data-testid="stTable"] :is(th, td) { padding-inline: 0.2rem; }
+  [data-testid="stMetricValue"] { font-size: 1.5rem; }
   [data-testid="stHorizontalBlock"] { row-gap: 0.75rem; }
 }
 </style>"""

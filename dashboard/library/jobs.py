@@ -19,6 +19,7 @@ _JOB_PAGES = {
 }
 
 
+@st.fragment(run_every=2)
 def show_jobs() -> None:
     recent = sorted(jobs.recent_jobs(), key=lambda job: not job.active)[:_MOST_LISTED]
     if not recent:
