@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.address import kept
 from dashboard.design_view import warn_if_blocked
+from witness_engine.errors import InputError
 from witness_engine.partitions import describe_claim, parse_rules_out
 from witness_engine.states import MAX_PARTIES, State
 from witness_engine.witness import schmidt_ceiling
@@ -50,5 +51,13 @@ def _ask_of_more(parties: int) -> str:
     if claim == "partition":
         first = "0/" + ",".join(map(str, range(1, parties)))
         label = "Partition, with / between the blocks"
-        return st.text_input(label, first, max_chars=100, **kept(f"partition/{parties}"))
+        text = st.text_input(label, first, max_chars=100, **kept(f"partition/{parties}"))
+        try:
+            parse_rules_out(text, parties)
+        except InputError:  # its message is for programs
+            raise InputError(
+                f"Name each of the parties 0 to {parties - 1} once, in two or more blocks, such "
+                f"as {first}."
+            ) from None
+        return text
     return claim

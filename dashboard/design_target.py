@@ -1,12 +1,11 @@
 """The Design page's three ways to give a state."""
 
-from contextlib import suppress
 from typing import NoReturn
 
 import streamlit as st
 
 from dashboard.address import in_address, kept, put_in_address
-from dashboard.messages import friendly_errors, plain
+from dashboard.kept_files import from_store, hold_upload, kept_upload, to_store
 from dashboard.navigation import go_to
 from witness_engine.states import (
     MAX_DIMENSION,
@@ -18,12 +17,9 @@ from witness_engine.states import (
     state_from_bytes,
     state_from_text,
 )
-from witness_engine.store import Store, StoreError
 
 _MOST_ADDRESS_BYTES = 1000
 _KET = "design/ket"
-_UPLOAD = "design/upload"
-_KEPT_FILE = "design/kept file"
 _FAMILIES = {
     "bell": "Bell pair",
     "ghz": "GHZ",
@@ -41,7 +37,7 @@ _uploaded = st.cache_resource(max_entries=16, show_spinner="Reading the file")(s
 
 def design_for(content: bytes, name: str) -> NoReturn:
     """Open the Design page as if this state file had been uploaded there."""
-    st.session_state[_KEPT_FILE] = (content, name)
+    hold_upload("file", (content, name))
     st.session_state[kept("way")["key"]] = "Upload a file"
     st.session_state[kept("dims/file")["key"]] = ""
     go_to("design")
@@ -62,7 +58,8 @@ def choose_target() -> State | None:
         text = _ket()
         dims = _dims("ket", "read from the ket")
         return _typed(text, dims=dims) if text.strip() else None
-    file = _file()
+    label = "A vector or a density matrix (CSV, JSON, .npy), or OpenQASM"
+    file = kept_upload(label, "file", MAX_STATE_BYTES)
     dims = _dims("file", "qubits")
     return _uploaded(*file, dims=dims) if file else None
 
@@ -100,7 +97,7 @@ def _most_levels(parties: int) -> int:
 def _ket() -> str:
     """One that is too long for an address is kept in the store."""
     if _KET not in st.session_state:
-        stored = _from_store("long-ket")
+        stored = from_store("long-ket")
         st.session_state[_KET] = stored.decode(errors="replace") or in_address("ket") or ""
     text = st.text_area(
         "Ket",
@@ -113,42 +110,8 @@ def _ket() -> str:
     content = text.encode(errors="replace")
     long = len(content) > _MOST_ADDRESS_BYTES
     put_in_address("ket", text if text and not long else None)
-    _to_store("long-ket", content if long else b"")
+    to_store("long-ket", content if long else b"")
     return text
-
-
-def _to_store(entry: str, content: bytes) -> None:
-    digest = None
-    with suppress(StoreError):  # the design still works, until a reload
-        digest = Store().keep_file(content) if content else None
-    put_in_address(entry, digest)
-
-
-def _from_store(entry: str) -> bytes:
-    with friendly_errors():
-        if digest := in_address(entry):
-            return Store().file(digest)
-    return b""
-
-
-def _file() -> tuple[bytes, str] | None:
-    """Streamlit forgets an upload between pages. The session keeps it, and the store for a link."""
-    if _KEPT_FILE not in st.session_state and (stored := _from_store("file")):
-        st.session_state[_KEPT_FILE] = (stored, in_address("file-name") or "")
-    upload = st.file_uploader(
-        "A vector or a density matrix (CSV, JSON, .npy), or OpenQASM",
-        key=_UPLOAD,
-        max_upload_size=MAX_STATE_BYTES // 2**20,
-        on_change=lambda: st.session_state.update({_KEPT_FILE: None}),
-    )
-    if upload:
-        st.session_state[_KEPT_FILE] = (upload.getvalue(), upload.name)
-    file = st.session_state.get(_KEPT_FILE)
-    _to_store("file", file[0] if file else b"")
-    put_in_address("file-name", file[1] if file else None)
-    if file and not upload:
-        st.caption(f"{plain(file[1])} is in use. Upload another to replace it.")
-    return file
 
 
 def _dims(way: str, default: str) -> str:

@@ -78,7 +78,7 @@ def _show_shots(planned: Plan) -> None:
         not planned.apparatus.together
     )
     st.caption(
-        "These give entangled in 9 runs of 10, by the verdict's own p-value, allowing for "
+        "These shots give the verdict *entangled* in 9 runs of 10, allowing for "
         f"{planned.apparatus}.{turns}"
     )
 

@@ -12,6 +12,10 @@ STYLE = """<style>
 /* A chart of a fixed size shrinks to fit a narrow screen. */
 [data-testid="stVegaLiteChart"], [data-testid="stVegaLiteChart"] svg.marks { max-width: 100%; }
 
+/* A table that scrolls sideways has a shadow while there is more to its right. */
+[data-testid="stTable"] > div { animation: more linear; animation-timeline: scroll(self x); }
+@keyframes more { from, 90% { box-shadow: inset -16px 0 12px -10px grey; } }
+
 /* A verdict is read from the back of a room. */
 .st-key-verdict [data-testid="stAlert"] h2 { font-size: min(2.6rem, 7.5vw); padding: 0 0 1.2rem; }
 .st-key-verdict p:first-of-type, .st-key-amounts p { font-size: min(1.45rem, 4.7vw); }
@@ -27,6 +31,7 @@ STYLE = """<style>
   [data-testid="stMainBlockContainer"] { padding-inline: 1rem; }
   [data-testid="stTabs"] [role="tablist"] { flex-wrap: wrap; row-gap: 0; }
   [data-testid="stTable"] :is(th, td) { padding-inline: 0.2rem; }
+  [data-testid="stTable"] p { font-size: 0.8rem; max-width: 6.5rem; }
   [data-testid="stMetricValue"] { font-size: 1.5rem; }
   [data-testid="stHorizontalBlock"] { row-gap: 0.75rem; }
 }

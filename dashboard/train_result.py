@@ -57,8 +57,8 @@ def _show_tolerances(witness: Witness) -> None:
     if valid and witness.verdict_tolerance:
         st.caption(
             f"The verdict tolerance is the most {witness.noise} noise at which these shots give "
-            f"entangled in 9 runs of 10, allowing for {witness.budget.apparatus}. At the noise "
-            "tolerance, white noise brings ⟨W⟩ to zero."
+            f"the verdict *entangled* in 9 runs of 10, allowing for {witness.budget.apparatus}. "
+            "At the noise tolerance, white noise brings ⟨W⟩ to zero."
         )
     elif valid:
         st.warning(_advice(witness.fingerprint, witness))

@@ -1,5 +1,6 @@
 """The stored witnesses: their table, one of them in full, or several on one chart."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -62,7 +63,8 @@ def _row(witness: WitnessSummary) -> Row:
 
 
 def _briefly(claim: str) -> str:
-    return claim.removeprefix("a ").replace("multipartite ", "").replace("of at least", "≥")
+    claim = re.sub(r"^an? |multipartite | between some.*|entanglement (?=depth|across)", "", claim)
+    return claim.replace("of at least", "≥")
 
 
 def _open(witness: WitnessSummary) -> None:

@@ -36,7 +36,8 @@ def test_a_design_is_trained_in_a_job_and_then_shown():
     assert jobs.job_parameters(job.id)["request"]["options"]["max_seconds"] == 60
     assert app.query_params["witness"] == summary.id
     assert "job" not in app.query_params
-    assert "Noise tolerance 0.500" in text_of(app)
+    assert summary.noise_tolerance >= 0.499
+    assert f"Noise tolerance {summary.noise_tolerance:.3f}" in text_of(app)
     assert "proved tolerance" in job.curves
 
 

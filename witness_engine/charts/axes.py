@@ -13,6 +13,7 @@ from witness_engine.witness.record import Witness
 
 SPHERE_SIDE = 230
 _MOST_LABELS = 16
+_EDGE, _DOT, _LETTER = 1.3, 0.1, 0.09  # in radii: half the picture, a dot, a letter's width
 _ABOVE, _AROUND = np.radians(20), np.radians(35)
 # Rows: to the right, upwards, and towards the viewer.
 _VIEW = np.array(
@@ -43,10 +44,7 @@ def _sphere(tips: list[Array]) -> alt.LayerChart:
         guides[name] = np.outer([-1, end - 0.2], axis)
         letters.append(_row(end * axis, label=name))
     lines = [_row(p, guide=name, step=n) for name in guides for n, p in enumerate(guides[name])]
-    sharing: dict[tuple[float, ...], list[str]] = {}
-    for index, tip in enumerate(tips):
-        sharing.setdefault(tuple((tip.round(2) + 0).tolist()), []).append(str(index))
-    ends = [_row(np.array(tip), setting=",".join(ms)) for tip, ms in sharing.items()]
+    ends = [_row(tip, setting=str(index)) for index, tip in enumerate(tips)]
     rays = _placed(ends)
     dashes = alt.condition("datum.near", alt.value([1, 0]), alt.value([4, 3]))
     layers = [
@@ -59,8 +57,8 @@ def _sphere(tips: list[Array]) -> alt.LayerChart:
         ),
         rays.mark_point(color=BLUE, opacity=1).encode(tooltip="setting:N"),
     ]
-    if len(sharing) <= _MOST_LABELS:
-        numbers = _placed([_beside(row) for row in ends]).mark_text(fontWeight="bold", fontSize=17)
+    if len(groups := _overlapping(ends)) <= _MOST_LABELS:
+        numbers = _placed(_labels(groups, letters)).mark_text(fontWeight="bold", fontSize=17)
         layers.append(numbers.encode(text="setting:N"))
     edges = dict.fromkeys(("left", "right", "top", "bottom"), 4)  # unequal ones squash the sphere
     sphere = alt.LayerChart(layer=layers, width=SPHERE_SIDE, height=SPHERE_SIDE, padding=edges)
@@ -72,15 +70,39 @@ def _row(point: Array, **fields: object) -> dict[str, Any]:
     return {**fields, "right": right, "up": up, "near": near >= 0}
 
 
-def _beside(end: dict[str, Any]) -> dict[str, Any]:
-    """A little past a ray's end and to one side, clear of the ray and of a guide along it."""
-    at = complex(end["right"], end["up"])
-    at += 0.2 * np.exp(1j * (np.angle(at) - 1))
-    return end | {"right": round(at.real, 4), "up": round(at.imag, 4)}
+def _at(row: dict[str, Any]) -> complex:
+    return complex(row["right"], row["up"])
+
+
+def _overlapping(ends: list[dict[str, Any]]) -> dict[complex, list[str]]:
+    """The settings at each place. Those whose dots overlap in the picture share one."""
+    groups: dict[complex, list[str]] = {}
+    for end in ends:
+        place = next((at for at in groups if abs(at - _at(end)) < _DOT), _at(end))
+        groups.setdefault(place, []).append(end["setting"])
+    return groups
+
+
+def _labels(
+    groups: dict[complex, list[str]], letters: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """Each stands beside its dot, where it is furthest from the rays and the other text."""
+    taken = [*np.outer(list(groups), np.linspace(0, 1, 12)).flat, *map(_at, letters)]
+    turns, labels = np.exp(2j * np.pi * np.arange(16) / 16), []
+    for dot, settings in groups.items():
+        text = ",".join(settings)
+        span = _LETTER * (np.arange(len(text)) - (len(text) - 1) / 2)
+        places = dot + 2 * _DOT * turns + span[-1] * turns.real
+        room = _EDGE - _DOT - span[-1]
+        places = places.real.clip(-abs(room), abs(room)) + 1j * places.imag
+        at = max(places, key=lambda at: np.abs(np.subtract.outer(at + span, taken)).min())
+        taken += [*(at + span)]
+        labels.append({"setting": text, "right": round(at.real, 4), "up": round(at.imag, 4)})
+    return labels
 
 
 def _placed(rows: list[dict[str, Any]]) -> alt.Chart:
-    scale = alt.Scale(domain=[-1.3, 1.3], nice=False)
+    scale = alt.Scale(domain=[-_EDGE, _EDGE], nice=False)
     return alt.Chart({"values": rows}).encode(
         x=alt.X("right:Q", scale=scale, axis=None), y=alt.Y("up:Q", scale=scale, axis=None)
     )

@@ -26,7 +26,7 @@ _TYPE = {"labelFontSize": 15, "titleFontSize": 16, "labelColor": TEXT, "titleCol
 # `chart_spec` applies this. A chart's own `configure_*` calls come first.
 CONFIG = {
     "axis": {**_TYPE, "labelLimit": 260},
-    "legend": {**_TYPE, "labelLimit": 360, "orient": "top"},
+    "legend": {**_TYPE, "labelLimit": {"expr": "max(width - 20, 200)"}, "orient": "top"},
     "header": _TYPE,
     "title": {"fontSize": 17, "color": TEXT},
     "text": {"fontSize": 15, "color": TEXT},

@@ -89,7 +89,7 @@ def sweep_chart(witnesses: Mapping[int, Witness]) -> alt.Chart:
             x=alt.X("settings:O", title="Settings M").axis(labelAngle=0),
             y=alt.Y("tolerance:Q", title=TOLERANCE_TITLE),
             color=alt.Color("curve:N", title=None).legend(
-                symbolType="stroke", symbolSize=600, labelLimit=300, direction="vertical"
+                symbolType="stroke", symbolSize=600, direction="vertical"
             ),
             strokeDash=alt.StrokeDash("curve:N", title=None),
         )

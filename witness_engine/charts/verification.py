@@ -152,9 +152,9 @@ def ladder_chart(rungs: Mapping[str, Witness]) -> alt.Chart:
         .mark_bar()
         .encode(
             x=alt.X("tolerance:Q", title=TOLERANCE_TITLE).axis(tickCount=6),
-            y=alt.Y("claim:N", title=None, sort=list(rungs)[::-1]).axis(labelLimit=260),
+            y=alt.Y("claim:N", title=None, sort=list(rungs)[::-1]),
             yOffset="curve:N",
-            color=alt.Color("curve:N", title=None).legend(direction="vertical", labelLimit=320),
+            color=alt.Color("curve:N", title=None).legend(direction="vertical"),
             tooltip=["claim:N", "curve:N", alt.Tooltip("tolerance:Q", format=".3f")],
         )
     )
