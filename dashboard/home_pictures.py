@@ -41,7 +41,7 @@ def side_by_side(*plots: str) -> str:
 def key(trained: str, fidelity: str) -> str:
     """What the bars' colours mean."""
     return " &nbsp; ".join(
-        f'<span style="display: inline-block; width: 1.2rem; height: .65rem; '
-        f'background: {colour}"></span>&nbsp;{label}'
+        '<span style="display: inline-block"><span style="display: inline-block; width: 1.2rem; '
+        f'height: .65rem; background: {colour}"></span>&nbsp;{label}</span>'
         for label, colour in ((trained, BLUE), (fidelity, GREY))
     )

@@ -31,7 +31,6 @@ STYLE = """<style>
   [data-testid="stMainBlockContainer"] { padding-inline: 1rem; }
   [data-testid="stTabs"] [role="tablist"] { flex-wrap: wrap; row-gap: 0; }
   [data-testid="stTable"] :is(th, td) { padding-inline: 0.2rem; }
-  [data-testid="stTable"] p { font-size: 0.8rem; max-width: 6.5rem; }
   [data-testid="stMetricValue"] { font-size: 1.5rem; }
   [data-testid="stHorizontalBlock"] { row-gap: 0.75rem; }
 }

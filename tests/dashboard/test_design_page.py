@@ -32,6 +32,11 @@ def test_every_family_is_shown_with_its_cuts():
         assert not app.warning
 
 
+def test_a_wrong_partition_is_explained_in_the_words_of_the_page():
+    app = enter(open_page("design"), "Rule out", "partition")
+    assert "parties 0 to 2 once" in enter(app, "Partition", "0/1").error[0].value
+
+
 def test_the_request_holds_what_was_chosen():
     app = with_ket("|001> + i|110>")
     for label, value in [("Settings M", 4), ("Shot budget", 500), ("Rule out", "partition")]:

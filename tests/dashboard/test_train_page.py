@@ -26,6 +26,8 @@ def on_train(app):
 
 def test_the_empty_page_says_what_to_do():
     assert "no witness yet" in text_of(open_page("train"))
+    dead_link = open_page("train", witness="0" * 16)
+    assert dead_link.error and "no witness yet" in text_of(dead_link)
 
 
 def test_a_design_is_trained_in_a_job_and_then_shown():

@@ -36,6 +36,15 @@ def test_qubits_with_the_same_axes_share_a_sphere():
     assert list(axes_charts(cluster)) == ["Parties 0, 2", "Parties 1, 3"]
 
 
+def test_axes_that_nearly_coincide_share_a_label():
+    bell = bell_witness()
+    nudge = np.array([[np.cos(0.02), -np.sin(0.02)], [np.sin(0.02), np.cos(0.02)]])
+    first, second, _ = bell.settings
+    near = replace(first, bases=tuple(nudge @ basis for basis in first.bases))
+    (sphere,) = axes_charts(replace(bell, settings=(first, second, near))).values()
+    assert [row["setting"] for row in sphere.layer[-1].data["values"]] == ["0,2", "1"]
+
+
 def test_the_command_writes_a_page_that_keeps_a_name_as_text(cli, tmp_path):
     given, sheet = tmp_path / "w.json", tmp_path / "sheet.html"
     save_witness(replace(bell_witness(), name="<script>"), given)
