@@ -8,22 +8,12 @@ import numpy as np
 import pytest
 
 from tests.ibm.loopback import CRNS, DEVICE, KEY, client_confined_to, closed_port
+from tests.ibm.submitting import propose, submitted
 from witness_engine import InputError, save_witness
 from witness_engine.ibm import hardware, summary
 from witness_engine.ibm.account import Account, ServiceError
-from witness_engine.ibm.options import SweepOptions
 from witness_engine.ibm.saved import load_sweep
 from witness_engine.store import Store
-
-
-def propose(witness, **options):
-    account = Account(KEY)
-    chosen = {"backend": DEVICE, "delays_us": [0, 3], "shots": 2000, "fidelity": False, **options}
-    return account, hardware.propose(account, witness, SweepOptions(**chosen))
-
-
-def submitted(witness, **options):
-    return hardware.submit(*propose(witness, **options))
 
 
 def test_login_submission_restart_and_result(cloud, witness, witness_home, caplog):

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.ibm.loopback import CRNS, DEVICE, KEY, save_account
-from tests.ibm.test_hardware import propose, submitted
+from tests.ibm.submitting import propose, submitted
 from witness_engine import InputError, Monitor, save_witness
 from witness_engine.ibm import hardware, summary
 from witness_engine.ibm.account import Account, ServiceError
