@@ -33,6 +33,21 @@ def click(app, label):
     return checked(button.click().run())
 
 
+def enter(app, label, value):
+    """Set the input with this label, or else the one whose label starts so."""
+    kinds = ("radio", "selectbox", "text_input", "text_area", "number_input", "toggle")
+    alike = [w for kind in kinds for w in getattr(app, kind) if w.label.startswith(label)]
+    (widget,) = [widget for widget in alike if widget.label == label][:1] or alike
+    return checked(widget.set_value(value).run())
+
+
+def upload(app, files):
+    """Give the first uploader these contents, by their names."""
+    listed = [(name, content, "text/plain") for name, content in files.items()]
+    uploader = app.file_uploader[0]
+    return checked(uploader.set_value(listed if uploader.proto.multiple_files else listed[0]).run())
+
+
 def requested(app):
     """The request that Design's button would train. No job is started."""
     with patch("witness_engine.jobs.submit") as submit, patch("dashboard.train_jobs.go_to"):

@@ -1,5 +1,5 @@
-from tests.apptest import click, finish_jobs, open_page, requested, text_of
-from tests.dashboard.test_design_page import enter, with_ket
+from tests.apptest import click, enter, finish_jobs, open_page, requested, text_of
+from tests.dashboard.test_design_page import with_ket
 from witness_engine import Store, unbiased_witness
 
 

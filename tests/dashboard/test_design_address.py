@@ -1,6 +1,6 @@
 """A reload is a new session with the same address."""
 
-from tests.apptest import checked, click, open_page, text_of
+from tests.apptest import checked, click, open_page, text_of, upload
 
 
 def reloaded(app):
@@ -9,7 +9,7 @@ def reloaded(app):
 
 def test_an_uploaded_state_is_still_there():
     app = open_page("design", way="Upload a file")
-    checked(app.file_uploader[0].set_value(("mine.csv", b"0.6,0,0,0.8", "text/csv")).run())
+    upload(app, {"mine.csv": b"0.6,0,0,0.8"})
     assert "**mine** · 2 qubits" in text_of(reloaded(app))
     assert "mine" not in text_of(reloaded(click(reloaded(app), "Remove it")))
     lost = open_page("design", way="Upload a file", file="0" * 64)

@@ -4,19 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.apptest import checked, open_page, requested, text_of
+from tests.apptest import enter, open_page, requested, text_of, upload
 from tests.examples import random_state
 from witness_engine import state
 from witness_engine.charts.export import chart_spec
 from witness_engine.charts.states import state_chart
 from witness_engine.statistics import DEVICE, PHOTONS
 from witness_engine.statistics.goal import Goal
-
-
-def enter(app, label, value):
-    kinds = ("radio", "selectbox", "text_input", "text_area", "number_input", "toggle")
-    (widget,) = [w for kind in kinds for w in getattr(app, kind) if w.label.startswith(label)]
-    return checked(widget.set_value(value).run())
 
 
 def with_ket(text):
@@ -76,7 +70,7 @@ def test_bad_input_shows_its_cause_and_no_button(tmp_path):
 def test_an_uploaded_matrix_says_how_far_it_moved():
     app = enter(open_page("design"), "Target state", "Upload a file")
     content = b"0.5,0,0,0.55\n0,0,0,0\n0,0,0,0\n0.55,0,0,0.5"
-    checked(app.file_uploader[0].set_value(("rho.csv", content, "text/csv")).run())
+    upload(app, {"rho.csv": content})
     assert "moved by 0.0707" in text_of(app)
     np.testing.assert_allclose(requested(app).target.matrix, state("bell").matrix, atol=1e-12)
 

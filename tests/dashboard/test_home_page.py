@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.apptest import checked, click, finish_jobs, open_page, text_of
+from tests.apptest import checked, click, finish_jobs, open_page, text_of, upload
 from tests.counts.lab import zipped
 from tests.examples import bell_witness
 from witness_engine import jobs, load_witness
@@ -23,8 +23,7 @@ WITNESS = (FOLDER / "witness.json").read_bytes()
 
 def drop(files, **address):
     app = open_page("home", **address)
-    listed = [(name, content, "text/plain") for name, content in files.items()]
-    checked(app.file_uploader[0].set_value(listed).run())
+    upload(app, files)
     return app.switch_page("pages/photonic.py")  # AppTest would go back to the first page
 
 

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.apptest import open_page, requested, text_of
-from tests.dashboard.test_design_page import enter, with_ket
+from tests.apptest import enter, open_page, requested, text_of
+from tests.dashboard.test_design_page import with_ket
 from witness_engine import state
 from witness_engine.statistics import DEVICE
 from witness_engine.store import Store

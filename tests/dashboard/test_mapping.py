@@ -5,11 +5,11 @@ from itertools import product
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.apptest import click, open_page, text_of
+from tests.apptest import click, enter, open_page, text_of, upload
 from tests.browser import new_tab, server, settle
 from tests.counts.lab import workbook
 from tests.dashboard.test_in_browser import download, in_address, press, shows
-from tests.dashboard.test_photonic_page import enter, run_id, upload
+from tests.dashboard.test_photonic_page import run_id
 from witness_engine import train
 from witness_engine.counts import layout_from_json
 from witness_engine.runs import open_run

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.apptest import checked, click, finish_jobs, open_page, text_of
+from tests.apptest import checked, click, enter, finish_jobs, open_page, text_of, upload
 from tests.counts.lab import zipped
 from tests.examples import bell_witness
 from witness_engine import load_witness
@@ -15,17 +15,6 @@ TABLE = (FOLDER / "tomography.csv").read_bytes()
 @pytest.fixture
 def page():
     return open_page("photonic", witness=Store().add(load_witness(FOLDER / "witness.json")))
-
-
-def upload(app, files):
-    listed = [(name, content, "text/plain") for name, content in files.items()]
-    return checked(app.file_uploader[0].set_value(listed).run())
-
-
-def enter(app, label, value):
-    widgets = (*app.number_input, *app.selectbox, *app.text_input, *app.toggle)
-    widget = next(widget for widget in widgets if widget.label == label)
-    return checked(widget.set_value(value).run())
 
 
 def figures(app):

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from dashboard.train_heading import state_title
-from tests.apptest import checked, click, finish_jobs, open_page, text_of
-from tests.dashboard.test_design_page import enter, with_ket
+from tests.apptest import checked, click, enter, finish_jobs, open_page, text_of
+from tests.dashboard.test_design_page import with_ket
 from tests.examples import bell_witness
 from witness_engine import jobs, state, unbiased_witness
 from witness_engine.states.bloch import axis_basis

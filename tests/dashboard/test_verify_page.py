@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.apptest import checked, click, finish_jobs, open_page, text_of
+from tests.apptest import click, finish_jobs, open_page, text_of, upload
 from tests.examples import bell_witness
 from witness_engine import Store, jobs, state
 from witness_engine.training.baselines import stabiliser_witness
@@ -14,20 +14,16 @@ def ghz():
     return stabiliser_witness(state("ghz:3"))
 
 
-def upload(app, content):
-    return checked(app.file_uploader[0].set_value(("w.json", content.encode(), "text/plain")).run())
-
-
 def test_an_empty_page_says_what_to_do_and_a_bad_file_names_its_field():
     app = open_page("verify")
     assert "There is no witness yet" in text_of(app)
-    assert "w.json: format is" in text_of(upload(app, '{"format": 9}'))
+    assert "w.json: format is" in text_of(upload(app, {"w.json": b'{"format": 9}'}))
     assert Store().witnesses() == []
 
 
 def test_an_uploaded_false_witness_is_caught_and_corrected(ghz):
     lowered = replace(ghz, offset=ghz.offset - 0.002)
-    app = finish_jobs(upload(open_page("verify"), witness_to_json(lowered)))
+    app = finish_jobs(upload(open_page("verify"), {"w.json": witness_to_json(lowered).encode()}))
     for words in ("Result invalid", "True tolerance 0.4000", "The state that breaks it"):
         assert words in text_of(app)
     assert "Its certificate was rechecked" in text_of(click(app, "Use the corrected witness"))
@@ -36,7 +32,7 @@ def test_an_uploaded_false_witness_is_caught_and_corrected(ghz):
 def test_a_stored_sound_copy_does_not_vouch_for_a_forged_upload(ghz):
     Store().add(ghz)
     forged = replace(ghz, certificate=ghz.certificate[:1])
-    app = upload(open_page("verify"), witness_to_json(forged))
+    app = upload(open_page("verify"), {"w.json": witness_to_json(forged).encode()})
     assert "forged" in text_of(app) and "proved" not in text_of(app)
     click(click(app, "Open the Library's copy"), "Check and attack")
     assert "Result proved" in text_of(finish_jobs(app))

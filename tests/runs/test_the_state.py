@@ -8,7 +8,7 @@ import re
 import numpy as np
 import pytest
 
-from tests.apptest import checked, click, finish_jobs, open_page, requested, text_of
+from tests.apptest import checked, click, finish_jobs, open_page, requested, text_of, upload
 from tests.examples import bell_witness
 from witness_engine import jobs, save_witness, state
 from witness_engine.analysis import Prediction
@@ -37,10 +37,6 @@ def files(tmp_path, monkeypatch):
     for name, content in {"old": table(), "new": table(1), "few": table(2, ("XY", "ZZ"))}.items():
         (tmp_path / f"{name}.csv").write_bytes(content)
     return tmp_path
-
-
-def upload(app, content):
-    return checked(app.file_uploader[0].set_value([("run.csv", content, "text/csv")]).run())
 
 
 def test_the_command_and_its_files_hold_the_same_estimates(cli, files):
@@ -89,7 +85,7 @@ def test_data_with_no_witness_is_fitted_but_a_wrong_witness_is_never_dropped(cli
 
 
 def test_the_page_offers_a_fit_and_a_guarded_design_after_a_miss():
-    app = upload(open_page("photonic", witness=Store().add(bell_witness())), table())
+    app = upload(open_page("photonic", witness=Store().add(bell_witness())), {"run.csv": table()})
     assert re.search(RESEMBLES, text_of(app))
     assert re.search(r"Concurrence 0\.8\d\d ± 0\.00\d", text_of(app))
     assert "Fit a witness to these counts" in [button.label for button in app.button]
@@ -99,9 +95,11 @@ def test_the_page_offers_a_fit_and_a_guarded_design_after_a_miss():
 
 
 def test_the_page_fits_once_where_the_witness_does_not_suit_the_counts():
-    app = upload(open_page("photonic", witness=Store().add(bell_witness())), table(0, ["ZZ"]))
+    app = upload(
+        open_page("photonic", witness=Store().add(bell_witness())), {"run.csv": table(0, ["ZZ"])}
+    )
     assert (len(app.error), jobs.recent_jobs()) == (1, [])
-    app = finish_jobs(upload(app, table(0, ["ZZ", "XY"])))
+    app = finish_jobs(upload(app, {"run.csv": table(0, ["ZZ", "XY"])}))
     assert "Verdict: entangled" in text_of(app)
     assert "does not fit these counts, so one is fitted" in text_of(app)
     (toggle,) = [toggle for toggle in app.toggle if toggle.label.startswith("Fit a witness")]
