@@ -11,7 +11,7 @@ from witness_engine.store import Store, StoreError
 Upload = tuple[bytes, str]  # the content and the name
 
 
-def kept_upload(label: str, entry: str, most_bytes: int) -> Upload | None:
+def kept_upload(label: str, entry: str, most_bytes: int, help: str | None = None) -> Upload | None:
     """An uploader whose file outlasts a visit to another page, and a reload."""
     if _held(entry) not in st.session_state and (stored := from_store(entry)):
         hold_upload(entry, (stored, in_address(f"{entry}-name") or ""))
@@ -19,6 +19,7 @@ def kept_upload(label: str, entry: str, most_bytes: int) -> Upload | None:
         label,
         key=f"upload/{entry}",
         max_upload_size=most_bytes // 2**20,
+        help=help,
         on_change=hold_upload,
         args=(entry, None),
     )
@@ -36,6 +37,13 @@ def kept_upload(label: str, entry: str, most_bytes: int) -> Upload | None:
 
 def hold_upload(entry: str, file: Upload | None) -> None:
     st.session_state[_held(entry)] = file
+
+
+def drop_upload(entry: str) -> None:
+    """For a file that has served, and must not slip into the next piece of work."""
+    hold_upload(entry, None)
+    for name in (entry, f"{entry}-name"):
+        put_in_address(name, None)
 
 
 def to_store(entry: str, content: bytes) -> None:

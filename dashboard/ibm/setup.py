@@ -13,6 +13,7 @@ from dashboard.ibm.layout import show_layout
 from dashboard.ibm.sizes import real_sizes, simulated_sizes
 from dashboard.ibm.upload import show_upload
 from dashboard.ibm.view import open_view
+from dashboard.kept_files import kept_upload
 from witness_engine import Witness, ibm, jobs
 from witness_engine.ibm import (
     DEFAULT_DELAYS,
@@ -156,9 +157,7 @@ def _ask_options(backend: str) -> SweepOptions:
     )
     fidelity = columns[3].checkbox("Fidelity witness", True, **kept("ibm/fidelity"))
     tomography = columns[3].checkbox("Tomography", **kept("ibm/tomography"))
-    # What a reload or a link brings along must not be hidden.
-    given = any(kept(name)["key"] in st.query_params for name in ("ibm/qubits", "ibm/seed"))
-    with st.expander("Qubits, seed and your own circuit", given):
+    with st.expander("Qubits, seed and your own circuit"):
         left, right = st.columns(2)
         qubits = left.text_input(
             "Qubits, one for each party",
@@ -166,14 +165,19 @@ def _ask_options(backend: str) -> SweepOptions:
             **kept("ibm/qubits"),
         )
         seed = left.number_input("Seed", 0, 2**31, 0, **kept("ibm/seed"))
-        circuit = right.file_uploader("Preparation as OpenQASM", max_upload_size=1)
+        with right:
+            circuit = kept_upload("Preparation as OpenQASM", "circuit", 2**20)
+    # These outlast a reload and a change of witness, so the folded box must not hide them.
+    own = (qubits.strip() and f"the qubits {qubits}", circuit and f"the circuit {circuit[1]}")
+    if any(own):
+        st.caption(plain(f"Using {' and '.join(filter(None, own))}."))
     return SweepOptions(
         backend=backend,
         delays_us=parse_delays(delays),
         shots=shots,
         seed=seed,
         qubits=parse_indices(qubits, "qubits"),
-        circuit=decode_text(circuit.getvalue()) if circuit else None,
+        circuit=decode_text(circuit[0]) if circuit else None,
         zz_khz=zz_khz,
         fidelity=fidelity,
         tomography=tomography,

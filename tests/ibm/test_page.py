@@ -120,6 +120,9 @@ def test_an_upload(page, witness):
     table = "\n".join(["setting,outcome,counts", *rows]).encode()
     checked(page.radio[0].set_value("Results from elsewhere").run())
     checked(page.file_uploader[0].set_value(("*run*.csv", table, "text/csv")).run())
+    page = open_page(
+        "ibm", **{**page.query_params, "ibm-source": "Results from elsewhere"}
+    )  # a reload
     fill(page, "Bit of each party", "0, 5")
     assert "a bit of its own" in text_of(click(page, "Analyse"))
     fill(page, "Bit of each party", "")
@@ -127,3 +130,4 @@ def test_an_upload(page, witness):
     shown = text_of(click(page, "Analyse"))
     assert "Verdict: entangled" in shown and "up to 1.5%" in shown and "*run*.csv" in shown
     assert Store().load_run(Store().runs()[0].id).files["uploaded/*run*.csv"] == table
+    assert "is in use" not in text_of(click(page, "New experiment"))
