@@ -30,7 +30,8 @@ def show_fit() -> None:
         st.markdown(f"**A witness fitted to {plain(names)}**")
         show_result(result)
         show_estimates(result.reconstruction)
-        offer_report(result, summary.title)
+        with st.container(horizontal=True):
+            offer_report(result, summary.title)
 
 
 @st.cache_resource(max_entries=4, show_spinner="Opening the run")

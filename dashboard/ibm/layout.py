@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import streamlit as st
 
 from dashboard import plain, show_chart
+from dashboard.address import kept_for
 from witness_engine.ibm import SizeSweep, Sweep, pictures
 
 # Streamlit's code blocks space their lines, which tears a drawing's wires apart.
@@ -17,7 +18,14 @@ def show_layout(sweep: Sweep) -> None:
     size = None
     if isinstance(sweep, SizeSweep) and len(sizes := list(sweep.groups)) > 1:
         first = sizes.index(sweep.shown_size)
-        size = st.selectbox("Show the layout for", sizes, first, "{} qubits".format, width=240)
+        size = st.selectbox(
+            "Show the layout for",
+            sizes,
+            first,
+            "{} qubits".format,
+            width=240,
+            **kept_for(sweep.id)("layout"),
+        )
     for heading, chart in pictures.map_charts(sweep, size).items():
         st.markdown(f"**{plain(heading)}**")
         show_chart(chart, "device-map")

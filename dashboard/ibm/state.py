@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard import plain
+from dashboard.address import kept_for
 from dashboard.ibm.fit import start_fit
 from dashboard.ibm.view import open_view
 from dashboard.state_view import show_estimates
@@ -18,7 +19,12 @@ def show_state_at_a_delay(sweep: DelaySweep) -> None:
         return
     if len(delays) > 1:
         delay = st.selectbox(
-            "Show the state after", delays, delays.index(delay), "{:.3f} µs".format, width=240
+            "Show the state after",
+            delays,
+            delays.index(delay),
+            "{:.3f} µs".format,
+            width=240,
+            **kept_for(sweep.id)("state-after"),
         )
     at = _state_at(sweep.id, delay, sweep)
     if at.second_look:

@@ -68,11 +68,14 @@ def legend(sweep: Sweep) -> str:
     if isinstance(sweep, SizeSweep):
         return size_summary.legend(sweep)
     witness = sweep.witnesses["trained"]
+    several = (
+        " The headline stops at the first delay that is not entangled, so the 1% level holds for "
+        "all its delays together."
+    )
     return (
         f"The witness is {witness.status}, and the verdict entangled shows {witness.claim}. "
         "Errors are one standard error. Mitigated values undo the readout error, and play no "
-        "part in a verdict. The headline stops at the first delay that is not entangled, so the "
-        "1% level holds for all its delays together."
+        f"part in a verdict.{several * (len(sweep.points) > 1)}"
     )
 
 
