@@ -157,9 +157,8 @@ def device_witness_rows(ideal: Witness, for_device: Witness) -> list[dict[str, s
         "The chosen witness": ideal,
         "Trained for this device": for_device,
     }.items():
-        budget = replace(
-            expanded(witness), target=for_device.target, **vars(for_device.goal)
-        ).budget
+        on_device = replace(expanded(witness), target=for_device.target, **vars(for_device.goal))
+        budget = replace(on_device.budget, even=True)
         model, needed = budget.model, budget.shots_needed(0)
         rows.append(
             {

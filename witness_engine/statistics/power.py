@@ -23,12 +23,14 @@ class Budget:
     """An experiment on a witness's noisy target, with its shots split for the verdict.
 
     The test expects the model's kind of noise. `actual` is the kind that occurs, if it is another.
+    With `even`, every setting gets the same shots instead, as in a device's sweep.
     """
 
     model: ShotModel
     apparatus: Apparatus
     shots: float
     actual: Noise | None = None
+    even: bool = False
 
     @property
     def actual_model(self) -> ShotModel:
@@ -44,6 +46,8 @@ class Budget:
         """Whole shots for each setting, in proportion to the spread of its raised weights."""
         model, shots = self.model, min(self.shots, MOST_SHOTS)
         even = np.full(len(model.weights), shots / len(model.weights))
+        if self.even:
+            return whole_shots(even, shots)
         chances = hedged(as_read(model, self.allowances, model.tolerance() / 2), even)
         first = self._test_with(whole_shots(np.sqrt(moments(chances, model.weights)[1]), shots))
         return whole_shots(np.sqrt(moments(first.forecast, first.tuned)[1]), shots)
