@@ -53,7 +53,7 @@ def _row(margin: CutMargin, witness: Witness) -> dict[str, str]:
     return {
         "Cut": margin.cut,
         "Proved at least": shown_value(margin.floor, witness) if bounded else "no proof",
-        "Lowest found": "–" if margin.lowest is None else shown_value(margin.lowest, witness),
+        "Lowest found": shown_value(margin.lowest, witness),
         "Margin": shown_value(margin.margin, witness) if proved else "–",
     }
 

@@ -151,3 +151,9 @@ def test_odd_witnesses_and_budgets_get_a_tolerance_below_the_plain_one(
     assert 0 <= budget.verdict_tolerance <= model.tolerance()
     assert budget.split.min() >= 1
     assert budget.verdict_tolerance or what_would_help(budget, apparatus)
+
+
+def test_an_even_split_is_planned_with_the_shots_that_it_needs():
+    even = Budget(W3, DEVICE, 1_000, even=True)
+    assert even.split.tolist() == [250] * 4
+    assert even.shots_needed(0.2) > replace(even, even=False).shots_needed(0.2)

@@ -31,11 +31,10 @@ def margins_chart(witness: Witness, margins: Sequence[CutMargin]) -> alt.LayerCh
     failed = [
         row for row, m in zip(bounds, margins, strict=True) if -math.inf < m.floor < -witness.slack
     ]
-    found = [{"cut": m.cut, "value": m.lowest} for m in margins if m.lowest is not None]
+    found = [{"cut": m.cut, "value": m.lowest} for m in margins]
     kinds = {"proved": GREEN} if proved else {}
-    kinds |= ({"below 0": VERMILION} if failed else {}) | ({"found": ORANGE} if found else {})
-    kinds["target"] = BLUE
-    values = [0, target, *(m.floor for m in margins), *(m.lowest or 0 for m in margins)]
+    kinds |= ({"below 0": VERMILION} if failed else {}) | {"found": ORANGE, "target": BLUE}
+    values = [0, target, *(m.floor for m in margins), *(m.lowest for m in margins)]
     low, high = min(v for v in values if v > -math.inf), max(values)
     span = (high - low) or 1
     scale = alt.Scale(domain=[low - 0.1 * span, high + 0.4 * span], nice=False)
