@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from witness_engine import states  # its readers load on first use
 from witness_engine.progress import Monitor, Progress
-from witness_engine.states import State, state
 from witness_engine.statistics import (
     APPARATUS_NAMES,
     DEFAULT_SHOTS,
@@ -91,9 +91,9 @@ def search_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names} | purpose
 
 
-def read_target(args: argparse.Namespace) -> State:
+def read_target(args: argparse.Namespace) -> states.State:
     """The state that the arguments name. What was changed in it goes to standard error."""
-    target = state(args.target, dims=args.dims)
+    target = states.state(args.target, dims=args.dims)
     for note in target.notes:
         print(f"note: {note}", file=sys.stderr)
     return target
