@@ -10,7 +10,10 @@ def stay_offline() -> None:
 
 
 if __name__ == "__main__":
+    from streamlit import delta_generator
     from streamlit.web.cli import main
 
     stay_offline()
+    # Its search for a Python prompt would walk every module, ahead of the first page.
+    delta_generator._use_warning_has_been_displayed = True
     main(standalone_mode=False)

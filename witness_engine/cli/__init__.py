@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from witness_engine import __version__
-from witness_engine.cli.common import Outcome
 from witness_engine.cli.console import spell_out_missing_symbols
+from witness_engine.cli.outcome import Outcome
 from witness_engine.errors import AmbiguousInputError, InputError, UnrecognisedError, WitnessError
 
 COMMANDS = {

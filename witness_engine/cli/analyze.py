@@ -6,7 +6,8 @@ from pathlib import Path
 
 from witness_engine import load_witness, save_witness
 from witness_engine.analysis import can_fit
-from witness_engine.cli.common import Outcome, add_fault_arguments, add_json_flag, progress_bar
+from witness_engine.cli.common import add_fault_arguments, add_json_flag, progress_bar
+from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs, check_witness_output, may_be_witness
 from witness_engine.cli.read import add_reading_flags, flags_for, reading_options
 from witness_engine.counts import Choices, gather_paths

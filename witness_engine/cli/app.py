@@ -9,11 +9,10 @@ import sys
 
 import psutil
 
-from witness_engine import sharing
+from witness_engine import sharing, store
 from witness_engine.app_folder import app_folder
-from witness_engine.cli.common import Outcome
+from witness_engine.cli.outcome import Outcome
 from witness_engine.errors import InputError, quoted
-from witness_engine.store import Store
 
 _FIRST_PORT = 8501
 _EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -45,11 +44,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
+    # Read as NumPy loads. Idle threads then sleep at once, and leave the cores to the browser.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     address = _address(args)
     port = _free_port(address, args.port)
     chosen = sharing.passphrase()
     hosts = [*_own_names(address), *args.hostname, *_LOCAL_NAMES]
-    print(f"The store is in {Store().folder}.")
+    print(f"The store is in {store.Store().folder}.")
     print(f"Open http://{_bracketed(hosts[0])}:{port} in a browser. Ctrl-C stops the dashboard.")
     if args.share and not chosen:
         os.environ[sharing.PASSPHRASE_VARIABLE] = "-".join(secrets.token_hex(2) for _ in range(4))

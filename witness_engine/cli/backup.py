@@ -2,7 +2,8 @@
 
 import argparse
 
-from witness_engine.cli.common import Outcome, add_json_flag
+from witness_engine.cli.common import add_json_flag
+from witness_engine.cli.outcome import Outcome
 from witness_engine.store import Store, back_up
 
 

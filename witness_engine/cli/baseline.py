@@ -3,7 +3,8 @@
 import argparse
 
 from witness_engine import save_witness
-from witness_engine.cli.common import Outcome, add_json_flag, add_target_arguments, read_target
+from witness_engine.cli.common import add_json_flag, add_target_arguments, read_target
+from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_witness_output
 from witness_engine.errors import InputError
 from witness_engine.training import BASELINES

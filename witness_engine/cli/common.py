@@ -1,4 +1,4 @@
-"""What the subcommands share: their result, common flags and the progress bar."""
+"""What the subcommands share: common flags and the progress bar."""
 
 import argparse
 import re
@@ -7,11 +7,11 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import Any
 
-from witness_engine import states  # its readers load on first use
+from witness_engine.cli.outcome import Outcome as Outcome  # version 0.1 had it here
 from witness_engine.progress import Monitor, Progress
+from witness_engine.states import State, state
 from witness_engine.statistics import (
     APPARATUS_NAMES,
     DEFAULT_SHOTS,
@@ -19,15 +19,6 @@ from witness_engine.statistics import (
     Apparatus,
     as_apparatus,
 )
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What a command prints, as text and under `--json`, and its exit status."""
-
-    text: str
-    data: dict[str, Any] = field(default_factory=dict)
-    status: int = 0
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
@@ -91,9 +82,9 @@ def search_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names} | purpose
 
 
-def read_target(args: argparse.Namespace) -> states.State:
+def read_target(args: argparse.Namespace) -> State:
     """The state that the arguments name. What was changed in it goes to standard error."""
-    target = states.state(args.target, dims=args.dims)
+    target = state(args.target, dims=args.dims)
     for note in target.notes:
         print(f"note: {note}", file=sys.stderr)
     return target

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 from witness_engine import load_witness
-from witness_engine.cli.common import Outcome, add_json_flag
+from witness_engine.cli.common import add_json_flag
+from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs
 from witness_engine.errors import InputError, quoted
 from witness_engine.exports import FORMATS, export_witness

@@ -10,9 +10,10 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from witness_engine import Witness, ibm, load_witness, save_witness
-from witness_engine.cli.common import Outcome, progress_bar
+from witness_engine.cli.common import progress_bar
 from witness_engine.cli.ibm_flags import configure
 from witness_engine.cli.ibm_output import WRITTEN, run_outcome
+from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs, check_witness_output
 from witness_engine.counts import MAX_RESULT_BYTES, read_circuits
 from witness_engine.errors import AmbiguousInputError, InputError

@@ -5,7 +5,7 @@ import sys
 from dataclasses import asdict
 from typing import Any
 
-from witness_engine.cli.common import Outcome
+from witness_engine.cli.outcome import Outcome
 from witness_engine.errors import InputError
 from witness_engine.ibm import (
     DelaySweep,

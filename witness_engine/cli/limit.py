@@ -3,7 +3,8 @@
 import argparse
 
 from witness_engine import genuine_negativity, limit
-from witness_engine.cli.common import Outcome, add_json_flag, add_target_arguments, read_target
+from witness_engine.cli.common import add_json_flag, add_target_arguments, read_target
+from witness_engine.cli.outcome import Outcome
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -3,12 +3,8 @@
 import argparse
 
 from witness_engine import load_witness, plan
-from witness_engine.cli.common import (
-    Outcome,
-    add_apparatus_arguments,
-    add_json_flag,
-    read_apparatus,
-)
+from witness_engine.cli.common import add_apparatus_arguments, add_json_flag, read_apparatus
+from witness_engine.cli.outcome import Outcome
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

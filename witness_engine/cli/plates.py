@@ -6,7 +6,8 @@ import sys
 from dataclasses import asdict
 
 from witness_engine import load_witness
-from witness_engine.cli.common import Outcome, add_json_flag
+from witness_engine.cli.common import add_json_flag
+from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs
 from witness_engine.io import write_atomically
 from witness_engine.photonics import FIRST_PLATES, PORTS, Analyser, plate_sheet, sheet_csv

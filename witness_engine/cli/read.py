@@ -6,7 +6,8 @@ from dataclasses import fields
 from typing import Any
 
 from witness_engine import Counts
-from witness_engine.cli.common import Outcome, add_json_flag
+from witness_engine.cli.common import add_json_flag
+from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs
 from witness_engine.counts import (
     ANGLES,

@@ -3,7 +3,8 @@
 import argparse
 
 from witness_engine import load_witness, round_angles
-from witness_engine.cli.common import Outcome, add_json_flag, progress_bar
+from witness_engine.cli.common import add_json_flag, progress_bar
+from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs
 from witness_engine.cli.train import figures, keep
 

@@ -4,7 +4,8 @@ import argparse
 from typing import Any
 
 from witness_engine import load_witness, save_witness
-from witness_engine.cli.common import Outcome, add_json_flag
+from witness_engine.cli.common import add_json_flag
+from witness_engine.cli.outcome import Outcome
 from witness_engine.errors import InputError, quoted
 from witness_engine.store import RunSummary, Store, WitnessSummary, summary_row
 

@@ -5,7 +5,6 @@ import warnings
 
 from witness_engine import sweep
 from witness_engine.cli.common import (
-    Outcome,
     add_json_flag,
     add_search_arguments,
     add_target_arguments,
@@ -13,6 +12,7 @@ from witness_engine.cli.common import (
     read_target,
     search_options,
 )
+from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.train import figures, keep
 from witness_engine.errors import InputError
 from witness_engine.store import StoreWarning

@@ -9,7 +9,6 @@ from typing import Any
 
 from witness_engine import Witness, save_witness, train
 from witness_engine.cli.common import (
-    Outcome,
     add_json_flag,
     add_search_arguments,
     add_target_arguments,
@@ -17,6 +16,7 @@ from witness_engine.cli.common import (
     read_target,
     search_options,
 )
+from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs, check_witness_output
 from witness_engine.errors import InputError
 from witness_engine.io import write_atomically
