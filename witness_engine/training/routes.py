@@ -4,10 +4,10 @@ import time
 from dataclasses import replace
 
 from witness_engine.errors import NoWitnessError
-from witness_engine.progress import Monitor
+from witness_engine.progress import Monitor, Progress
 from witness_engine.states import MAX_PARTIES, SymmetricState
 from witness_engine.training.certified.search import search
-from witness_engine.training.found import TIE, Found
+from witness_engine.training.found import TIE, Found, curves
 from witness_engine.training.pairs.search import pair_search, suits_pair_search
 from witness_engine.training.request import Request
 from witness_engine.training.symmetric.frames import symmetric_view
@@ -54,8 +54,9 @@ def _best_found(
     if found and usable and target.parties == MAX_PARTIES and limit is None:
         return found
     rest = replace(request, max_seconds=limit and max(limit - time.monotonic() + started, 1e-3))
+    second = _showing_the_better(request, monitor.part(share, 1), found)
     try:
-        return _better(request, search(rest, workers, monitor.part(share, 1)), found)
+        return _better(request, search(rest, workers, second), found)
     except NoWitnessError:
         if found is None:
             raise
@@ -67,6 +68,21 @@ def _worth_symmetric(request: Request) -> bool:
     return request.rules_out == "biseparable" and (
         request.target.parties > 4 or request.noise == "local"
     )
+
+
+def _showing_the_better(request: Request, monitor: Monitor, found: Found | None) -> Monitor:
+    """The live curves stay at the first search's result until the second passes it."""
+    if found is None:
+        return monitor
+    model = found.witness.shot_model
+    held = curves(request.goal, model, request.goal.merit(model))
+    *_, aim = held
+
+    def report(progress: Progress) -> None:
+        ahead = progress.values.get(aim, 0) > held[aim]
+        monitor.report(progress if ahead else replace(progress, values=held))
+
+    return replace(monitor, report=report)
 
 
 def _better(request: Request, general: Found, symmetric: Found | None) -> Found:

@@ -1,6 +1,7 @@
 import pytest
 
 from witness_engine import NoWitnessError, train
+from witness_engine.progress import Monitor, Progress
 from witness_engine.training import routes
 from witness_engine.training.baselines import BASELINES
 from witness_engine.training.found import Found
@@ -11,7 +12,8 @@ from witness_engine.training.workers import Workers
 def general(monkeypatch):
     """Stands in for the general search: it notes its requests, and answers with `witness`."""
 
-    def search(request, *_):
+    def search(request, workers, monitor, smaller=None):
+        monitor.report(Progress(0, "starting", {"usable tolerance": 0.0}))
         search.requests.append(request)
         if search.witness is None:
             raise NoWitnessError("None.")
@@ -28,6 +30,13 @@ def test_the_better_of_the_two_searches_is_kept(general):
     assert train("ghz:5", **options).usable_tolerance >= 0.318
     general.witness = BASELINES["fidelity"]("ghz:5")
     assert train("ghz:5", **options).noise_tolerance >= 16 / 31 - 1e-6
+
+
+def test_the_live_curve_does_not_fall_back_when_the_second_search_starts(general):
+    seen = []
+    witness = train("ghz:5", bases="XXXXX,ZZZZZ", cache=False, monitor=Monitor(seen.append))
+    assert seen[-1].stage == "starting"
+    assert seen[-1].values["usable tolerance"] == pytest.approx(witness.usable_tolerance, abs=1e-6)
 
 
 def test_seven_qubits_get_the_general_search_when_it_is_needed_or_given_time(general):
