@@ -83,7 +83,7 @@ def _show_sweep(sweep: Sweep) -> None:
         each_point, *comparisons = summary.tables(sweep).values()
         for rows in comparisons:
             st.table(rows, hide_index=True)
-        st.dataframe(each_point, hide_index=True)
+        st.dataframe(each_point, hide_index=True, placeholder="")
         st.caption(plain(summary.legend(sweep)))
     for note in sweep.notes:
         if note not in shown:

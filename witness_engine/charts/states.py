@@ -79,7 +79,7 @@ def _matrix_chart(matrix: Array, labels: list[str], side: int = _SIDE) -> alt.Fa
         .mark_rect()
         .encode(
             x=alt.X("column:N", scale=order).axis(values=ticks, labelAngle=-90, labelOverlap=False),
-            y=alt.Y("row:N", scale=order).axis(values=ticks, labelOverlap=False),
+            y=alt.Y("row:N", scale=order).axis(values=ticks, labelOverlap=False, labelFlush=False),
             color=alt.Color("entry:Q", title="entry of ρ")
             .scale(scheme=DIVERGING_SCHEME, domain=[-largest, largest])
             .legend(titleOrient="left", gradientLength=round(1.35 * side), tickCount=3),

@@ -30,8 +30,12 @@ def add_target_arguments(parser: argparse.ArgumentParser) -> None:
         "target", metavar="TARGET", help="a family such as w:3, a ket, or a state or OpenQASM file"
     )
     parser.add_argument("--dims", metavar="3,2", help="the local dimensions (default: qubits)")
-    # A ket may begin with a minus sign, which argparse would take for a flag.
-    parser._negative_number_matcher = re.compile(r"^-(\.?\d|[^-=]*\|)")
+    allow_leading_minus(parser, r"\.?\d|[^-=]*\|")  # as in -|01> + |10>
+
+
+def allow_leading_minus(parser: argparse.ArgumentParser, then: str) -> None:
+    """A minus and then this pattern is a value, which argparse would take for a flag."""
+    parser._negative_number_matcher = re.compile(f"^-({then})")
 
 
 def add_search_arguments(parser: argparse.ArgumentParser) -> None:

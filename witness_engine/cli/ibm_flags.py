@@ -1,10 +1,9 @@
 """The subcommands and flags of `witness ibm`."""
 
-import re
 from argparse import ArgumentParser
 from collections.abc import Callable
 
-from witness_engine.cli.common import add_json_flag
+from witness_engine.cli.common import add_json_flag, allow_leading_minus
 from witness_engine.counts import BIT_ORDERS, MISSING_OUTCOMES
 from witness_engine.ibm import DEFAULT_DELAYS, DEFAULT_READOUT_PERCENT, SIZE_WITNESSES, SweepOptions
 from witness_engine.io import DECIMAL_MARKS
@@ -147,5 +146,4 @@ def _upload(parser: ArgumentParser) -> None:
         metavar="P",
         help="the most readout error, for all parties or for each (%(default)s)",
     )
-    # A list may begin with a circuit that is left out, which argparse would take for a flag.
-    parser._negative_number_matcher = re.compile(r"^-[,\d]")
+    allow_leading_minus(parser, r"[,\d]")  # a list may begin with a circuit that is left out

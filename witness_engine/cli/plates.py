@@ -1,12 +1,11 @@
 """`witness plates`: the sheet of wave-plate angles."""
 
 import argparse
-import re
 import sys
 from dataclasses import asdict
 
 from witness_engine import load_witness
-from witness_engine.cli.common import add_json_flag
+from witness_engine.cli.common import add_json_flag, allow_leading_minus
 from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs
 from witness_engine.io import write_atomically
@@ -39,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         )
     parser.add_argument("--sheet", metavar="FILE", help="also write a page to print, as HTML")
     add_json_flag(parser)
-    parser._negative_number_matcher = re.compile(r"^-\.?\d")  # -1,1 is a value, not a flag
+    allow_leading_minus(parser, r"\.?\d")  # as in -1,1
 
 
 def run(args: argparse.Namespace) -> Outcome:
