@@ -42,14 +42,19 @@ def hold_upload(entry: str, file: Upload | None) -> None:
 def drop_upload(entry: str) -> None:
     """For a file that has served, and must not slip into the next piece of work."""
     hold_upload(entry, None)
-    for name in (entry, f"{entry}-name"):
-        put_in_address(name, None)
+    to_store(entry, b"")
+    put_in_address(f"{entry}-name", None)
 
 
 def to_store(entry: str, content: bytes) -> None:
-    digest = None
-    with suppress(StoreError):  # the page still works, until a reload
-        digest = Store().keep_file(content) if content else None
+    """Every click runs this, so content that is kept already is not hashed and read back again."""
+    key = f"stored/{entry}"
+    stored, digest = st.session_state.get(key, (b"", None))
+    if content != stored:
+        digest = None
+        with suppress(StoreError):  # the page still works, until a reload
+            digest = Store().keep_file(content) if content else None
+            st.session_state[key] = (content, digest)
     put_in_address(entry, digest)
 
 
