@@ -309,8 +309,10 @@ def _refuse_incomplete_repeats(
 ) -> None:
     """To keep only the repeats in which a rare outcome occurred would overstate its chance."""
     groups = [members for members in incomplete if tallies[members[0]].group is not None]
+    if not (groups and settings):
+        return
     measured = bases_by_party(settings)
-    for members in groups if settings else ():
+    for members in groups:
         same = np.arange(len(settings))
         for rows, bases in zip(kets, measured, strict=True):
             same = same[np.all(is_among(rows[members], bases[same]).any(axis=2), axis=1)]

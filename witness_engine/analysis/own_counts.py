@@ -58,10 +58,11 @@ def was_fitted_on(witness: Witness, counts: Counts, layout: Layout) -> bool:
     """Also true where the witness's target was reconstructed from these counts."""
     details = witness.details
     if marks := _marks(witness):
-        if any(_recognised(view, _parts(view, layout), marks) for view in _views(counts)):
+        views = _views(counts)
+        if any(_recognised(view, _parts(view, layout), marks) for view in views):
             return True
         if layout.settings and set(layout.dims) == {2}:
-            table = np.array([row.counts for row in from_layout(layout, _views(counts)[0])])
+            table = np.array([row.counts for row in from_layout(layout, views[0])])
             if was_fitted_on_ones(witness, table):
                 return True
     if "fitted_marks" in details or "fitted_ones" in details:
