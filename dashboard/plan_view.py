@@ -11,9 +11,7 @@ from dashboard.figures import show_table
 from witness_engine import Apparatus, Plan, Witness, plan
 from witness_engine.analysis import budget_for
 from witness_engine.charts import shots_chart
-from witness_engine.statistics import Noise
-
-_MOST_SHOTS = 10**15
+from witness_engine.statistics import MOST_SHOTS, Noise
 
 
 def show_plan(witness: Witness) -> None:
@@ -56,8 +54,9 @@ def show_plan(witness: Witness) -> None:
 
 def ask_shots(witness: Witness) -> int:
     """It starts at the witness's own budget."""
-    start, keyed = int(min(budget_for(witness).shots, _MOST_SHOTS)), kept_for(witness.fingerprint)
-    return st.number_input("Shot budget", 1, _MOST_SHOTS, start, 1000, **keyed("shots"))
+    most, keyed = int(MOST_SHOTS), kept_for(witness.fingerprint)
+    start = int(min(budget_for(witness).shots, most))
+    return st.number_input("Shot budget", 1, most, start, 1000, **keyed("shots"))
 
 
 def _show_shots(planned: Plan) -> None:

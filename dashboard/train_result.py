@@ -111,11 +111,13 @@ def _offer_exports(witness: Witness) -> None:
     ask_name(Store().summary(witness.fingerprint))
     show_exports(witness)
     if parameters := paper_parameters(witness):
-        label, meaning = (
+        offer_download(
             "The paper's parameters",
-            "The Hermitian matrices H and the coefficients c.",
+            json.dumps(parameters),
+            "paper-parameters",
+            ".json",
+            help="The Hermitian matrices H and the coefficients c.",
         )
-        offer_download(label, json.dumps(parameters), "paper-parameters", ".json", help=meaning)
 
 
 def _request_like(witness: Witness) -> Request:

@@ -19,6 +19,7 @@ PAULI_BASES: dict[str, Array] = {
     "Y": np.array([[1, 1], [1j, -1j]]) / np.sqrt(2),
     "Z": np.eye(2, dtype=complex),
 }
+PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])  # X, Y and Z
 
 
 def dagger(matrix: Array) -> Array:

@@ -1,7 +1,6 @@
 """Reading a Sampler's result JSON."""
 
 import base64
-import io
 import json
 import zlib
 from contextlib import suppress
@@ -13,6 +12,7 @@ from qiskit.primitives import BitArray
 
 from tests.ibm.loopback import newer_result, tensor
 from tests.ibm.result_files import newer, older
+from tests.io.array_files import npy
 from witness_engine import AmbiguousInputError, InputError
 from witness_engine.counts.circuits import read_circuits
 from witness_engine.counts.readers.ibm import is_ibm_result, read_ibm_result
@@ -64,11 +64,6 @@ def test_twirled_measurements_are_unflipped_and_pooled():
     assert circuit.counts == {"10": 6}
 
 
-def saved_array(array):
-    np.save(stream := io.BytesIO(), array)
-    return stream.getvalue()
-
-
 def newer_with(**changes):
     document = newer_result(ONE_SHOT)
     document["data"][0]["results"]["c"] |= changes
@@ -80,8 +75,8 @@ def newer_with(**changes):
     [
         (lambda: older(ONE_SHOT)[:-5], "not valid JSON"),
         (lambda: with_array(bytes(60_000_000)), "unpacks to more than"),
-        (lambda: with_array(saved_array(np.array([[{}]], object))), "never loaded"),
-        (lambda: with_array(saved_array(np.zeros((9, 1), np.uint8))[:-1]), "cut off"),
+        (lambda: with_array(npy(np.array([[{}]], object))), "never loaded"),
+        (lambda: with_array(npy(np.zeros((9, 1), np.uint8))[:-1]), "cut off"),
         (lambda: older(ONE_SHOT).replace(b'"c"', b'"evs"'), "Estimator"),
         (lambda: newer_with(data=tensor(np.zeros((10**6, 3)))["data"]), "unpacks to more than"),
         (lambda: newer_with(shape=[10**12, 3]), "limit of 20,000,000 shots"),

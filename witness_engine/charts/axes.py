@@ -93,8 +93,8 @@ def _labels(
         text = ",".join(settings)
         span = _LETTER * (np.arange(len(text)) - (len(text) - 1) / 2)
         places = dot + 2 * _DOT * turns + span[-1] * turns.real
-        room = _EDGE - _DOT - span[-1]
-        places = places.real.clip(-abs(room), abs(room)) + 1j * places.imag
+        room = abs(_EDGE - _DOT - span[-1])
+        places = places.real.clip(-room, room) + 1j * places.imag
         at = max(places, key=lambda at: np.abs(np.subtract.outer(at + span, taken)).min())
         taken += [*(at + span)]
         labels.append({"setting": text, "right": round(at.real, 4), "up": round(at.imag, 4)})

@@ -10,4 +10,5 @@ from .apparatus import (
     Apparatus as Apparatus,
     as_apparatus as as_apparatus,
 )
+from .power import MOST_SHOTS as MOST_SHOTS
 from .shots import DEFAULT_SHOTS as DEFAULT_SHOTS, NOISES as NOISES, Noise as Noise

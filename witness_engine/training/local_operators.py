@@ -6,8 +6,6 @@ import numpy as np
 
 from witness_engine.linalg import Array
 
-PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])  # X, Y and Z
-
 
 def apply_to_each(matrices: Sequence[Array], tensor: Array) -> Array:
     """Multiply axis k of the tensor by matrix k."""

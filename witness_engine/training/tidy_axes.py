@@ -8,11 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from witness_engine.linalg import Array, kron
+from witness_engine.linalg import PAULIS, Array, kron
 from witness_engine.states import State
 from witness_engine.states.bloch import axis_angles, axis_basis, bloch_vector
 from witness_engine.training.finishing import SAFETY
-from witness_engine.training.local_operators import PAULIS
 from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Setting, Witness
 from witness_engine.witness.turning import turned

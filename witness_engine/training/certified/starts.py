@@ -7,6 +7,7 @@ import numpy as np
 
 from witness_engine.linalg import (
     PAULI_BASES,
+    PAULIS,
     Array,
     Dims,
     complex_normal,
@@ -15,7 +16,7 @@ from witness_engine.linalg import (
     random_unitary,
 )
 from witness_engine.states import State
-from witness_engine.training.local_operators import PAULIS, product_traces
+from witness_engine.training.local_operators import product_traces
 
 Start = list[list[Array]]
 
