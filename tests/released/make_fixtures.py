@@ -1,12 +1,12 @@
-"""Write fixtures/ with the code of the release, commit 88f022a. All the data is simulated.
+"""Write fixtures/VERSION/ with the code of that release. All the data is simulated.
 
-    git worktree add ../release 88f022a
+    git worktree add ../release COMMIT      # 88f022a for 0.1, and fadeeca for 0.2
     PYTHONPATH=../release python tests/released/make_fixtures.py
 
 Run ids and dates differ each time. Never remake the fixtures to get a test to pass.
 """
 
-# The imports name the release's modules, which ruff would sort by the present tree.
+# The imports name the first release's modules, which ruff would sort by the present tree.
 # ruff: noqa: I001
 
 import argparse
@@ -41,7 +41,9 @@ from witness_engine.photonics.saved import save_run
 from witness_engine.training.request import Request
 
 RELEASE = Path(we.__file__).resolve().parents[1]
-OUT = pins.FIXTURES.resolve()
+VERSION = getattr(we, "__version__", "0.1.0").rpartition(".")[0]
+SINCE_0_2 = VERSION != "0.1"
+OUT = pins.FIXTURES.resolve() / VERSION
 PAIR = "0.2|00> + 0.7|01> + (0.3+0.55i)|10> - 0.25i|11>"
 TRIPLE = "0.7|000> + 0.2i|011> + (0.4-0.5i)|111> + 0.2|100>"
 QUTRIT_QUBIT = "0.7|00> + 0.3i|10> + (0.35-0.5i)|21> + 0.2|11>"
@@ -89,6 +91,40 @@ ibm status {{sweep}}
 ibm show {{sweep}}
 ibm show {{waiting}}
 """
+COMMANDS_0_2 = """\
+round pair.json --step-deg 15
+plan pair.json --count-rate 200 --at-noise 0.1
+verify symmetric.json --samples 100
+verify schmidt.json --samples 100
+export symmetric.json --format axes
+read dials.csv --layout layout.json
+read dials.csv
+store note Tuesday Checked
+ibm ghz --backend fake_manila --sizes 3 --shots 100
+"""
+# A page, its address, and words that it must then show. {name} is an id or a file's digest.
+LINKS = [
+    ("design", {"family": "GHZ", "settings": "2", "shots": "5000", "seed": "3"}, ["ghz:3"]),
+    ("design", {"way": "Type a ket", "ket": "0.6|00> + 0.8|11>"}, ["0.6|00> + 0.8|11>"]),
+    ("design", {"way": "Upload a file", "file": "{state}", "file-name": "mine.json"}, ["**mine**"]),
+    ("train", {"witness": "{symmetric}"}, ["{symmetric}"]),
+    ("photonic", {"witness": "{pair}", "tab": "Wave plates", "port": "V"}, ["{pair}"]),
+    ("ibm", {"witness": "{pair}", "ibm-delays": "0,5", "ibm-shots": "700"}, ["0,5"]),
+    ("ibm", {"question": "ghz", "ibm-sizes": "3:4"}, ["3:4"]),
+    (
+        "ibm",
+        {"witness": "{pair}", "ibm-source": "Results from elsewhere"}
+        | {"result": "{download}", "result-name": "result.json"},
+        ["result.json"],
+    ),
+    ("ibm", {"fit": "{ibm-fit}", "fitting": "{fitting}"}, ["fitted to result.json", "ntangled"]),
+    ("library", {"witnesses": "{pair}"}, ["For the new crystal"]),
+    ("library", {"view": "Runs", "runs": "{sweep}", "runs-search": "Decay"}, ["1 ticked", "1 of "]),
+    ("library", {"view": "Layouts", "layouts": "{dials}"}, ["Dials", "1 ticked"]),
+    ("library", {"view": "Jobs"}, ["A fit job"]),
+    ("library", {"view": "Bin", "bin": "{deleted}"}, ["Binned", "1 ticked"]),
+    ("manual", {"topic": "store"}, ["WITNESS_HOME"]),
+]
 
 
 def cli(*words):
@@ -192,18 +228,172 @@ def make_runs():
     return runs
 
 
+def make_witnesses_0_2():
+    """The store keeps only some, since every test of it loads them all."""
+    lines = {
+        "symmetric": "train ghz:8 --bases X,Z --noise local --for device",
+        "schmidt": "train max-entangled:3 --bases mub0,mub1 --rules-out schmidt:2",
+        "depth": "train w:4 -m 2 --rules-out depth:2 --shots inf",
+        "apparatus": f"train '{PAIR}' -m 3 --for photons --basis-error-deg 1 --recorded separately",
+        "local": "train bell -m 2 --noise local",
+        "round": "round pair.json --step-deg 15",
+        "unbiased": "baseline max-entangled:5 --kind unbiased -m 3 --rules-out schmidt:3",
+        "stabiliser": "baseline ghz:20 --kind stabiliser",
+        "fidelity": "baseline ghz:9 --kind fidelity",
+    }
+    with mock.patch.dict(os.environ, WITNESS_HOME=str(Path("../scratch").resolve())):
+        for name, line in lines.items():
+            do(f"{line} --out {name}.json")
+    for name in ("symmetric", "schmidt", "depth", "apparatus"):
+        do(f"store import {name}.json")
+    do("store note Tuesday 'For the new crystal'")
+
+
+def make_data_0_2():
+    from witness_engine.unbiased import unbiased_basis
+
+    rng, pair = np.random.default_rng(2), we.state(PAIR).with_noise(0.05)
+
+    def table(name, heading, rows):
+        lines = ["# Simulated data", heading, *(",".join(map(str, row)) for row in rows)]
+        Path(name).write_text("\n".join(lines) + "\n")
+
+    def drawn(source, bases, shots=4000):
+        return rng.multinomial(shots, outcome_probabilities(source, bases))
+
+    # Half-wave plates' dials under headings that say nothing, with unequal recording times.
+    rows, bell = [], we.state("bell").with_noise(0.05)
+    for first, second in product((0, 45), (0, 45)):
+        for turn in (0, 22.5):
+            angles = np.radians([2 * (first + turn), 2 * (second + turn)])
+            ket, seconds = np.kron(*np.c_[np.cos(angles), np.sin(angles)]), 10 + first // 9
+            rows.append(
+                (
+                    first + turn,
+                    second + turn,
+                    seconds,
+                    rng.poisson(400 * seconds * (ket @ bell @ ket).real),
+                )
+            )
+    table("dials.csv", "dial_1,dial_2,kept,n_ab", rows)
+
+    tallies = we.read_counts("tomography.csv").tallies
+    rows = [
+        (t.label, rng.binomial(int(t.count), e), e)
+        for t in tallies
+        for e in [1 - 0.2 * (t.label[0] in "VAL")]
+    ]
+    table("efficiencies.csv", "projector,counts,efficiency", rows)
+
+    # Two days in one file, with Qiskit's bit order and circuits that are only numbered.
+    def day():
+        words = product("XYZ", repeat=2)
+        rows = [drawn(pair, [PAULI_BASES[letter] for letter in word]) for word in words]
+        return [{f"{k:02b}"[::-1]: int(n) for k, n in enumerate(row)} for row in rows]
+
+    nested = {"comment": "Simulated data", "results": {"day1": day(), "day2": day()}}
+    Path("nested.json").write_text(json.dumps(nested))
+
+    qutrits = we.state("max-entangled:3").with_noise(0.05)
+    bases = [unbiased_basis(k, 3) for k in range(3)]
+    np.save("qutrits.npy", [drawn(qutrits, [b, b.conj()]).reshape(3, 3) for b in bases])
+
+    # A GHZ state of eight qubits with a 1% chance of a flip in each, as bit strings and by ones.
+    bits = {"Z": rng.integers(2, size=(1500, 1)).repeat(8, 1), "X": rng.integers(2, size=(1500, 8))}
+    bits["X"][:, 0] ^= bits["X"].sum(1) % 2
+    strings, ones = [], []
+    for letter, ideal in bits.items():
+        seen = ideal ^ (rng.random(ideal.shape) < 0.01)
+        for row, count in zip(*np.unique(seen, axis=0, return_counts=True), strict=True):
+            strings.append((letter * 8, "".join(map(str, row)), count))
+        ones += [(letter * 8, *entry) for entry in enumerate(np.bincount(seen.sum(1), minlength=9))]
+    table("strings.csv", "setting,outcome,counts", strings)
+    table("ones.csv", "setting,ones,counts", ones)
+
+    # IBM's download of all nine Pauli settings would be large, and three show a Bell pair.
+    ideal = we.state("bell").with_noise(0.05)
+    shots = [
+        rng.choice(4, 2000, p=outcome_probabilities(ideal, [PAULI_BASES[k]] * 2)) for k in "XYZ"
+    ]
+    registers = [{"meas": row[:, None] >> np.array([1, 0]) & 1} for row in shots]
+    Path("download.json").write_text(json.dumps(loopback.newer_result(registers)))
+
+
+def make_runs_0_2():
+    """Returns the runs, and the other ids that LINKS name."""
+    from witness_engine import counts, runs as saved
+
+    roles = (
+        "--column party0=dial_1 --column party1=dial_2 --column seconds=kept --column counts=n_ab"
+    )
+    do(f"read dials.csv {roles} --angles half-wave --save-layout layout.json")
+    saved.keep_layout(replace(counts.load_layout("layout.json"), name="Dials"))
+    lines = {
+        "layout": "analyze local.json dials.csv --layout layout.json --save Layout",
+        "efficiencies": "analyze apparatus.json efficiencies.csv --save Efficiencies",
+        "nested": "analyze pair.json nested.json --sheet day2 --settings pauli --bit-order qiskit "
+        "--for device --readout-percent 1.2 --save Nested",
+        "array": "analyze schmidt.json qutrits.npy --settings mub0,mub1,mub2 --save Array",
+        "fit-qutrits": "analyze --fit qutrits.npy --settings mub0,mub1,mub2 --dims 3,3 --seed 2 "
+        "--out fitted-qutrits.json --save Ladder",
+        "strings": "analyze symmetric.json strings.csv --for device --save 'Bit strings'",
+        "fit-ones": "analyze --fit ones.csv --for device --readout-percent 1 "
+        "--out fitted-ones.json --save 'By ones'",
+        "sweep-plain": "ibm run pair.json --backend fake_manila --delays-us 0,40 --shots 1000 "
+        "--no-fidelity --qubits 2,1",
+        "sweep-many": "ibm run symmetric.json --backend fake_guadalupe --delays-us 0 --shots 200 "
+        "--no-fidelity",
+        "sizes": "ibm ghz --backend fake_manila --sizes 3:4 --shots 1000",
+        "upload-strings": "ibm import symmetric.json strings.csv --readout-percent 1",
+        "upload-ones": "ibm import symmetric.json ones.csv --readout-percent 1",
+    }
+    runs = {name: do(line)["run"] for name, line in lines.items()}
+    do("analyze pair.json tomography.csv --state-out state.json")
+
+    # What only the pages save: times and projectors typed for a curve, and a fit of IBM's download.
+    first, second, *others = counts.gather_paths(["histograms"])
+    files = (replace(first, name="unnamed.csv"), second, *others)
+    seconds = {file.name: 40.0 for file in files} | {second.name: 42.0}
+    choices = counts.Choices(projectors={"unnamed.csv": Path(first.name).stem}, seconds=seconds)
+    typed = saved.analyze_run(Inputs(files=files, choices=choices), we.load_witness("pair.json"))
+    runs["typed"] = save_run(typed, name="Typed times")
+    download = Path("download.json").read_bytes()
+    inputs = Inputs(
+        files=(counts.LabFile("result.json", download),),
+        options=counts.ReadOptions(recorded="together", settings="XX, YY, ZZ"),
+        apparatus="device",
+        readout_percent=1.5,
+    )
+    runs["ibm-fit"] = save_run(inputs)
+    store = we.Store()
+    store.set_notes(runs["typed"], "The shutter stuck, so one curve ran 2 s longer.")
+    return runs, {
+        "fitting": finished("fit", run=runs["ibm-fit"]).id,
+        "dials": store.runs("layout")[0].id,
+        "state": store.keep_file(Path("state.json").read_bytes()),
+        "download": store.keep_file(download),
+        **{name: we.load_witness(f"{name}.json").fingerprint for name in ("pair", "symmetric")},
+    }
+
+
 def use_the_loopback_server(runs):
     """Leave a job waiting, and return the keys of the commands that need an account."""
     with (
-        loopback.serving(loopback.Cloud()) as port,
+        loopback.serving(cloud := loopback.Cloud()) as port,
         loopback.client_confined_to(port, Path.cwd()),
         mock.patch("getpass.getpass", return_value=loopback.KEY),
     ):
         submit = f"ibm run pair.json --backend {loopback.DEVICE} --delays-us 0,3 --ask-key --yes"
+        outputs = {}
+        if SINCE_0_2:
+            runs["hardware"] = do(submit)["run"]
+            cloud.finish()
+            do(f"ibm status {runs['hardware']} --ask-key")
+            outputs["ibm fetch"] = do("ibm fetch job0 --out ../fetched.json --ask-key")
         runs["waiting"] = do(submit)["run"]
         with mock.patch.dict(os.environ, WITNESS_HOME=str(Path("../scratch").resolve())):
             cancelled = do(f"ibm cancel {do(submit)['run']} --ask-key")
-        outputs = {"ibm cancel": cancelled, "ibm devices": do("ibm devices --ask-key")}
+        outputs |= {"ibm cancel": cancelled, "ibm devices": do("ibm devices --ask-key")}
     return {command: sorted(pins.key_paths(data)) for command, data in outputs.items()}
 
 
@@ -219,19 +409,54 @@ def make_expected(runs):
     views = {}
     for name, run_id in runs.items():
         kind = store.summary(run_id).kind
-        view = pins.ibm_view if kind == "ibm" else pins.photonic_view
-        result = None if name == "unfinished" else view(cli, run_id)
+        result = (
+            None if name == "unfinished" else pins.run_view(cli, kind, run_id, detailed=SINCE_0_2)
+        )
         views[name] = {"id": run_id, "kind": kind, "result": result}
-    del views["upload-table"]["result"]["simulated"]  # the release says so only in the run's name
+    if not SINCE_0_2:
+        del views["upload-table"]["result"]["simulated"]  # it says so only in the run's name
     Path("counts.csv").unlink()
-    files = sorted(path for path in Path().glob("*.json") if path.name != "result.json")
+    files = [p for p in sorted(Path().glob("*.json")) if "offset" in json.loads(p.read_bytes())]
+    more = {}
+    if SINCE_0_2:
+        more["state_files"] = {"state.json": pins.state_view(we.state("state.json"))}
+        more["layout_files"] = {"layout.json": {"data": "dials.csv", "read": read_with_layout()}}
     return {
-        "store": pins.store_view(cli, store),
+        "store": pins.store_view(cli, store, SINCE_0_2),
         "request": {"target": PAIR, "settings": 3, "id": pair, "name": "Tuesday"},
         "jobs": {job.id: pins.job_view(job) for job in done},
         "runs": views,
-        "witness_files": {path.name: pins.witness_view(we.load_witness(path)) for path in files},
+        "witness_files": {p.name: pins.witness_view(we.load_witness(p), SINCE_0_2) for p in files},
+        **more,
     }
+
+
+def read_with_layout():
+    read = do("read dials.csv --layout layout.json")
+    return {key: read[key] for key in ("counts", "seconds", "columns")}
+
+
+def links(ids):
+    from tests.apptest import open_page
+
+    found = {}
+    for number, (page, address, shows) in enumerate(LINKS):
+        address = {key: value.format_map(ids) for key, value in address.items()}
+        shows = [words.format_map(ids) for words in shows]
+        app = open_page(page, **address)
+        assert not app.error and all(words in pins.page_text(app) for words in shows), (
+            address,
+            pins.page_text(app),
+        )
+        inputs = pins.inputs_view(app)
+        found[f"{page} {number}"] = {
+            "page": page,
+            "address": address,
+            "shows": shows,
+            "inputs": sorted(inputs),
+            "values": {key: inputs[key] for key in address if key in inputs},
+        }
+    return found
 
 
 def python_surface():
@@ -245,13 +470,19 @@ def python_surface():
             elif isinstance(node, ast.Assign | ast.AnnAssign) and "TypeVar" not in ast.dump(node):
                 targets = node.targets if isinstance(node, ast.Assign) else [node.target]
                 names += [n.id for t in targets for n in ast.walk(t) if isinstance(n, ast.Name)]
-        modules[module] = [name for name in names if not name.startswith("_")]
-        if path.name == "__init__.py":
+        # From 0.2 on, a module's name is pinned but not its contents.
+        modules[module] = [name for name in names if not name.startswith("_") and not SINCE_0_2]
+        if path.name == "__init__.py" and (module == "witness_engine" or not SINCE_0_2):
             public |= {(module, name) for name in getattr(import_module(module), "__all__", ())}
     exported = sorted(public)
     for page in [RELEASE / "README.md", *RELEASE.glob("docs/*.md")]:
         for module, names in re.findall(r"from (witness_engine\S*) import (.+)", page.read_text()):
             public |= {(module, name) for name in names.split(", ")}
+    if SINCE_0_2:
+        from tools.reference import NAMES
+
+        in_prose = ["verification.cut_margins", "__version__"]
+        public |= {tuple(f"witness_engine.{name}".rsplit(".", 1)) for name in NAMES + in_prose}
     return {
         "all": {module: [n for m, n in exported if m == module] for module, _ in exported},
         "names": {f"{m}:{n}": pins.name_view(pins.resolve(m, n)) for m, n in sorted(public)},
@@ -270,7 +501,7 @@ def flags(command=""):
 
 def json_keys(runs):
     found = {}
-    for line in COMMANDS.strip().splitlines():
+    for line in (COMMANDS + COMMANDS_0_2 * SINCE_0_2).strip().splitlines():
         done = cli(*shlex.split(line.format_map(runs)), "--json")
         found[line] = {"status": done.status, "keys": sorted(pins.key_paths(done.json))}
     return found
@@ -286,7 +517,12 @@ def write_json(name, data):
 def make(home):
     make_witnesses()
     make_data(we.load_witness("pair.json"))
-    runs = make_runs()
+    runs, ids = make_runs(), {}
+    if SINCE_0_2:
+        make_witnesses_0_2()
+        make_data_0_2()
+        more, ids = make_runs_0_2()
+        runs |= more
     account_keys = use_the_loopback_server(runs)
     expected = make_expected(runs)
     do("backup backup.zip")
@@ -296,9 +532,11 @@ def make(home):
         for name in ("store/cache.db", "jobs/cache.db"):
             archive.write(home / name, name)
     write_json("expected.json", expected)
-    commands = {"flags": flags(), "json": json_keys(runs), "json_with_account": account_keys}
     views = ["validity", "sampling", "noise", "comparison"]
     addresses = {"pages": ADDRESSES, "values": {"view": views, "step": ["start"]}}
+    if SINCE_0_2:
+        addresses = {"values": {"view": [*views, "ladder"]}, "links": links(runs | ids)}
+    commands = {"flags": flags(), "json": json_keys(runs), "json_with_account": account_keys}
     write_json("surface.json", python_surface() | commands | {"addresses": addresses})
 
 

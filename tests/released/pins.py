@@ -1,7 +1,7 @@
 """What is pinned about a record, an output or a name, as plain JSON.
 
 make_fixtures.py takes these views of the release, and the tests take them of the present code.
-They leave out p-values, allowances and the wording of reasons and notes, which may improve.
+`detailed` adds p-values, allowances, bounds and notes, which are pinned from version 0.2 on.
 """
 
 import argparse
@@ -9,6 +9,7 @@ import csv
 import dataclasses
 import hashlib
 import inspect
+import json
 import math
 from contextlib import suppress
 from functools import cached_property
@@ -17,10 +18,11 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import pytest
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
-_SUMMARY = ("id", "name", "created", "deleted")
+_SUMMARY = ("id", "name", "created", "deleted", "notes")
 _WITNESS = ("target", "dims", "settings", "method", "status", "noise_tolerance", "shots")
 _READING = ("value", "std_error", "verdict", "mitigated_value")
 _PHOTONIC = (
@@ -28,19 +30,52 @@ _PHOTONIC = (
     *("noise_fraction", "subtracted_value", "total_counts", "simulated", "fitted", "witness"),
     *("witness_status", "center_ps", "window_ps", "background_per_bin"),
 )
+_DETAILS = (
+    *("p_value", "p_value_without_allowances", "noise_fraction", "total_counts", "notes"),
+    *("allowance", "basis_error_deg", "drift_percent", "readout_percent", "suggested_reading"),
+    *("explaining_basis_error_deg", "explaining_drift_percent", "claim", "proved", "held_out"),
+    *("schmidt_number", "depth", "negativity_at_least", "entangled_across", "ladder"),
+)
+_INPUTS = ("radio", "selectbox", "text_input", "number_input", "checkbox", "toggle", "slider")
+_IBM_DETAILS = ("notes", "entangled_until_us", "level", "largest_proved")
 _IBM = ("run", "backend", "simulated", "qubits", "readout_errors", "crossings_us", "costs", "jobs")
 
 
-def witness_view(witness):
-    # A complex state with no symmetry, so that a transpose or a swap of parties shows.
-    levels = np.arange(1, witness.target.dimension + 1)
-    probe = levels * np.exp(1j * levels**2) / np.linalg.norm(levels)
-    return {
+@dataclasses.dataclass(frozen=True)
+class Release:
+    version: str
+
+    def __str__(self):
+        return self.version
+
+    @property
+    def folder(self):
+        return FIXTURES / self.version
+
+    @cached_property
+    def expected(self):
+        return json.loads((self.folder / "expected.json").read_text("utf-8"))
+
+    @cached_property
+    def surface(self):
+        return json.loads((self.folder / "surface.json").read_text("utf-8"))
+
+
+RELEASES = (Release("0.1"), Release("0.2"))
+
+
+def each(argument, values_of):
+    """Run a test for every release, with each of `values_of(release)` as this argument."""
+    cases = [(release, value) for release in RELEASES for value in values_of(release)]
+    return pytest.mark.parametrize(("release", argument), cases, ids=str)
+
+
+def witness_view(witness, detailed=True):
+    view = {
         "id": witness.fingerprint,
         "name": witness.name,
         "target": witness.target.name,
         "dims": list(witness.dims),
-        "partitions": [[list(block) for block in cut] for cut in witness.partitions],
         "method": witness.method,
         "status": witness.status,
         "settings": len(witness.settings),
@@ -48,18 +83,33 @@ def witness_view(witness):
         "offset": float(witness.offset),
         "noise_tolerance": float(witness.noise_tolerance),
         "usable_tolerance": float(witness.usable_tolerance),
-        "on_target": witness.expectation(witness.target.matrix),
-        "on_probe": witness.expectation(np.outer(probe, probe.conj())),
     }
+    if len(witness.dims) <= 7:  # beyond that there is no matrix
+        # A complex state with no symmetry, so that a transpose or a swap of parties shows.
+        levels = np.arange(1, witness.target.dimension + 1)
+        probe = levels * np.exp(1j * levels**2) / np.linalg.norm(levels)
+        view |= {
+            "partitions": [[list(block) for block in cut] for cut in witness.partitions],
+            "on_target": witness.expectation(witness.target.matrix),
+            "on_probe": witness.expectation(np.outer(probe, probe.conj())),
+        }
+    if detailed:
+        view |= {
+            "claim": witness.claim,
+            "noise": witness.noise,
+            "apparatus": witness.apparatus and witness.apparatus.to_dict(),
+            "classes": [len(setting.weights) for setting in witness.settings],
+        }
+    return view
 
 
-def store_view(cli, store):
+def store_view(cli, store, detailed=True):
     """Every item by its id, the bin included, each loaded in full."""
     witnesses, runs = {}, {}
     for flags in ([], ["--deleted"]):
         listed = cli("store", "list", "--json", *flags).json
         for row in listed["witnesses"]:
-            loaded = witness_view(store.get(row["id"]))
+            loaded = witness_view(store.get(row["id"]), detailed)
             witnesses[row["id"]] = _picked(row, *_SUMMARY, *_WITNESS) | {"loaded": loaded}
         for row in listed["runs"]:
             files = store.load_run(row["id"]).files
@@ -68,31 +118,60 @@ def store_view(cli, store):
     return {"witnesses": witnesses, "runs": runs}
 
 
+def state_view(state):
+    parts = {"real": state.matrix.real, "imag": state.matrix.imag}
+    return {"dims": list(state.dims)} | {k: m.round(9).ravel().tolist() for k, m in parts.items()}
+
+
 def job_view(job):
     return {name: getattr(job, name) for name in ("kind", "title", "created", "state", "result")}
 
 
-def photonic_view(cli, run_id):
-    done = cli("analyze", "--run", run_id, "--csv", "counts.csv", "--json")
+def run_view(cli, kind, run_id, *flags, detailed=True):
+    """What the command for this kind of run prints, and the counts that it writes."""
+    command = (
+        ("ibm", "show", run_id, "--out") if kind == "ibm" else ("analyze", "--run", run_id, "--csv")
+    )
+    done = cli(*command, "counts.csv", *flags, "--json")
     assert done.status == 0, done.err
-    rows = _rows("counts.csv")
+    view = _ibm_view if kind == "ibm" else _photonic_view
+    return view(done.json, _rows("counts.csv"), detailed)
+
+
+def _photonic_view(data, rows, detailed):
     counts = {row["name"]: float(row["value"]) for row in rows if row["section"] == "counts"}
-    return _picked(done.json, *_PHOTONIC) | {"counts": counts}
+    details = (*_DETAILS, "measured_tolerance") * detailed
+    return _picked(data, *_PHOTONIC, *details) | {"counts": counts}
 
 
-def ibm_view(cli, run_id):
-    done = cli("ibm", "show", run_id, "--out", "counts.csv", "--json")
-    assert done.status == 0, done.err
+def _ibm_view(data, rows, detailed):
+    reading = _READING + _DETAILS * detailed
     points = [
-        _picked(point, "delay_us", "genuine_negativity", *_READING)
-        | {"fidelity": point["fidelity"] and _picked(point["fidelity"], *_READING)}
-        for point in done.json["points"]
+        _picked(point, "delay_us", "size", "qubits", "genuine_negativity", *reading)
+        | {"fidelity": point.get("fidelity") and _picked(point["fidelity"], *reading)}
+        for point in data["points"]
     ]
-    counts = {
-        f"{float(r['delay_us']):.3f} {r['witness']} {r['setting']} {r['outcome']}": int(r["counts"])
-        for r in _rows("counts.csv")
-    }
-    return _picked(done.json, *_IBM) | {"points": points, "counts": counts}
+    counts = {}
+    for row in rows:
+        at = f"{float(row['delay_us']):.3f}" if "delay_us" in row else row["qubits"]
+        outcome = row["outcome"] if "outcome" in row else f"{row['ones']} ones"
+        counts[f"{at} {row['witness']} {row['setting']} {outcome}"] = int(row["counts"])
+    return _picked(data, *_IBM, *_IBM_DETAILS * detailed) | {"points": points, "counts": counts}
+
+
+def inputs_view(app):
+    """The value of each input that a page keeps in its address, by its name there."""
+    widgets = [widget for kind in _INPUTS for widget in app.get(kind)]
+    return {w.proto.query_param_key: w.value for w in widgets if w.proto.query_param_key}
+
+
+def page_text(app):
+    """The page's words, its tables, and what its text boxes and choices hold."""
+    from tests.apptest import text_of  # Streamlit loads only where a page is opened
+
+    tables = [table.value.to_csv() for table in (*app.table, *app.dataframe)]
+    boxes = (*app.text_input, *app.text_area, *app.selectbox, *app.get("button_group"))
+    return "\n".join([text_of(app), *tables, *(str(box.value) for box in boxes)]).replace("−", "-")
 
 
 def key_paths(data, path=""):
@@ -161,7 +240,7 @@ def _default(value):
 
 
 def _picked(data, *keys):
-    return {key: data[key] for key in keys}
+    return {key: data[key] for key in keys if key in data}
 
 
 def _rows(path):

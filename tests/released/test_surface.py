@@ -1,6 +1,5 @@
 """The released names, flags, JSON keys and addresses all remain. More may be added."""
 
-import json
 import shlex
 from importlib import import_module
 
@@ -9,9 +8,6 @@ import pytest
 from tests.apptest import open_page, text_of
 from tests.released import pins
 
-EXPECTED = json.loads((pins.FIXTURES / "expected.json").read_text("utf-8"))
-SURFACE = json.loads((pins.FIXTURES / "surface.json").read_text("utf-8"))
-PAGES = SURFACE["addresses"]["pages"]
 JOB_PAGES = {"train": "train", "sweep": "train", "verify": "verify", "limit": "verify"}
 
 
@@ -54,19 +50,28 @@ def broken_uses(view, pinned):
             yield f"it is no longer a {base}"
 
 
-def test_every_exported_name_is_still_exported():
+def new_views(release):
+    """The views of the Verify page that no earlier release had."""
+    *earlier, own = (
+        r.surface["addresses"]["values"]["view"]
+        for r in pins.RELEASES[: pins.RELEASES.index(release) + 1]
+    )
+    return [view for view in own if not any(view in views for views in earlier)]
+
+
+def test_every_exported_name_is_still_exported(release):
     missing = [
         f"{module}.{name}"
-        for module, names in SURFACE["all"].items()
+        for module, names in release.surface["all"].items()
         for name in names
         if name not in getattr(import_module(module), "__all__", ())
     ]
     assert not missing, "\n".join(missing)
 
 
-def test_every_public_name_takes_the_same_calls():
+def test_every_public_name_takes_the_same_calls(release):
     broken = []
-    for name, pinned in SURFACE["names"].items():
+    for name, pinned in release.surface["names"].items():
         try:
             view = pins.name_view(pins.resolve(*name.split(":")))
         except (ImportError, AttributeError) as error:
@@ -76,9 +81,9 @@ def test_every_public_name_takes_the_same_calls():
     assert not broken, "\n".join(broken)
 
 
-def test_every_module_still_imports_with_its_names():
+def test_every_module_still_imports_with_its_names(release):
     missing = []
-    for name, defined in SURFACE["modules"].items():
+    for name, defined in release.surface["modules"].items():
         try:
             module = import_module(name)
             lost = [attribute for attribute in defined if not hasattr(module, attribute)]
@@ -89,9 +94,9 @@ def test_every_module_still_imports_with_its_names():
     assert not missing, "\n".join(missing)
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_a_command_keeps_its_flags(cli, command):
-    flags, pinned = pins.flags_view(pins.parser_of(cli, command)), SURFACE["flags"][command]
+@pins.each("command", lambda release: release.surface["flags"])
+def test_a_command_keeps_its_flags(cli, release, command):
+    flags, pinned = pins.flags_view(pins.parser_of(cli, command)), release.surface["flags"][command]
     assert pinned.keys() - flags.keys() == set()
     for flag, then in pinned.items():
         now = flags[flag]
@@ -101,17 +106,17 @@ def test_a_command_keeps_its_flags(cli, command):
     assert required <= {flag for flag, then in pinned.items() if then["required"]}
 
 
-@pytest.mark.parametrize("line", SURFACE["json"])
-def test_a_command_keeps_its_json_keys(cli, released_store, line):
-    ids = {name: run["id"] for name, run in EXPECTED["runs"].items()}
+@pins.each("line", lambda release: release.surface["json"])
+def test_a_command_keeps_its_json_keys(cli, release, released_store, line):
+    ids = {name: run["id"] for name, run in release.expected["runs"].items()}
     done = cli(*shlex.split(line.format_map(ids)), "--json")
-    assert done.status == SURFACE["json"][line]["status"], done.err
-    assert set(SURFACE["json"][line]["keys"]) - pins.key_paths(done.json) == set()
+    assert done.status == release.surface["json"][line]["status"], done.err
+    assert set(release.surface["json"][line]["keys"]) - pins.key_paths(done.json) == set()
 
 
-@pytest.mark.parametrize("page", PAGES)
-def test_a_page_keeps_its_address_and_its_witness(released_store, page):
-    witness_id = EXPECTED["request"]["id"]
+@pins.each("page", lambda release: release.surface["addresses"].get("pages", ()))
+def test_a_page_keeps_its_address_and_its_witness(release, released_store, page):
+    witness_id = release.expected["request"]["id"]
     app = open_page(page, witness=witness_id)
     assert app.title and not app.error
     assert in_address(app, "witness") == witness_id
@@ -119,21 +124,33 @@ def test_a_page_keeps_its_address_and_its_witness(released_store, page):
         assert witness_id in [box.value for box in app.selectbox]
 
 
-@pytest.mark.parametrize("view", SURFACE["addresses"]["values"]["view"])
-def test_a_view_of_the_verify_page_keeps_its_address(released_store, view):
-    app = open_page("verify", witness=EXPECTED["request"]["id"], view=view)
+@pins.each("name", lambda release: release.surface["addresses"].get("links", ()))
+def test_a_link_opens_the_same_view_with_the_same_inputs(release, released_store, name):
+    link = release.surface["addresses"]["links"][name]
+    app = open_page(link["page"], **link["address"])
+    text, inputs = pins.page_text(app), pins.inputs_view(app)
+    assert not app.error
+    assert [words for words in link["shows"] if words not in text] == []
+    assert set(link["inputs"]) - inputs.keys() == set()
+    assert {key: inputs[key] for key in link["values"]} == link["values"]
+    assert {key: in_address(app, key) for key in link["address"]} == link["address"]
+
+
+@pins.each("view", new_views)
+def test_a_view_of_the_verify_page_keeps_its_address(release, released_store, view):
+    app = open_page("verify", witness=release.expected["request"]["id"], view=view)
     assert not app.error and view in [control.value for control in app.get("button_group")]
 
 
 @pytest.mark.parametrize("kind", JOB_PAGES)
-def test_a_link_to_a_finished_job_opens_its_result(released_store, kind):
-    (job_id,) = [job_id for job_id, job in EXPECTED["jobs"].items() if job["kind"] == kind]
+def test_a_link_to_a_finished_job_opens_its_result(release, released_store, kind):
+    (job_id,) = [job_id for job_id, job in release.expected["jobs"].items() if job["kind"] == kind]
     app = open_page(JOB_PAGES[kind], job=job_id)
     assert not app.error
     if kind == "sweep":
-        assert EXPECTED["jobs"][job_id]["title"] in text_of(app)
+        assert release.expected["jobs"][job_id]["title"] in text_of(app)
     else:
-        assert in_address(app, "witness") == EXPECTED["request"]["id"]
+        assert in_address(app, "witness") == release.expected["request"]["id"]
 
 
 def in_address(app, key):
