@@ -17,9 +17,9 @@ import numpy as np
 
 import witness_engine as engine
 from benchmarks.measuring import heading
-from witness_engine.linalg import PAULI_BASES, Array, random_unitary
-from witness_engine.pair_settings import setting_probabilities
-from witness_engine.unbiased import unbiased_setting
+from witness_engine.numerics.linalg import PAULI_BASES, Array, random_unitary
+from witness_engine.numerics.pair_settings import setting_probabilities
+from witness_engine.numerics.unbiased import unbiased_setting
 
 CASES = [
     ("max-entangled:3", 2, "schmidt:2"),

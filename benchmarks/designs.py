@@ -9,7 +9,7 @@ import numpy as np
 
 from witness_engine import Counts, Setting, State, Tally, Witness
 from witness_engine.counts.tallies import counts_from_settings
-from witness_engine.linalg import PAULI_BASES, Array, kron
+from witness_engine.numerics.linalg import PAULI_BASES, Array, kron
 from witness_engine.witness.certificate import Entry, Term
 
 KETS = dict(zip("HVDARL", np.hstack([PAULI_BASES[axis] for axis in "ZXY"]).T, strict=True))

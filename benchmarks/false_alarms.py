@@ -25,7 +25,7 @@ from benchmarks.designs import (
 from benchmarks.fault_search import Rig
 from benchmarks.measuring import heading, show
 from witness_engine import Analysis, Apparatus, Counts, State, Witness, analyze, fit_and_test, state
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.statistics import DEVICE, PHOTONS
 from witness_engine.statistics.p_value import SIGNIFICANCE
 from witness_engine.training.baselines import fidelity_witness, stabiliser_witness

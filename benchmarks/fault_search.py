@@ -20,7 +20,7 @@ from benchmarks.measuring import heading
 from witness_engine import Apparatus, Counts, Witness, train
 from witness_engine.analysis.estimators import BySetting
 from witness_engine.analysis.evidence import gather
-from witness_engine.linalg import Array, dagger, kron
+from witness_engine.numerics.linalg import Array, dagger, kron
 from witness_engine.statistics import DEVICE, PHOTONS
 from witness_engine.statistics.fixed_test import FixedTest
 

@@ -15,11 +15,11 @@ import numpy as np
 from benchmarks.designs import filled, pauli_design
 from benchmarks.measuring import heading, timed
 from witness_engine import Counts
-from witness_engine.analysis.consistency import Recording
-from witness_engine.analysis.guards import objection_to
+from witness_engine.analysis.guards.consistency import RatedCounts
+from witness_engine.analysis.guards.objections import objection_to
+from witness_engine.analysis.guards.ranges import FaultLimits
 from witness_engine.analysis.layout import Layout, find_layout, projector_rows
-from witness_engine.analysis.ranges import Leeway
-from witness_engine.linalg import Array, complex_normal, kron
+from witness_engine.numerics.linalg import Array, complex_normal, kron
 from witness_engine.statistics.allowances import Allowances
 
 MISTAKES = ("none", "two labels swapped", "one arm mirrored", "one row brighter")
@@ -43,8 +43,8 @@ def simulated(layout: Layout, mistake: str, rng: np.random.Generator) -> Array:
 
 
 def peer_refutes(layout: Layout, numbers: Array) -> bool:
-    recording = Recording.of(layout, numbers, pooled=False)
-    bounds = recording.bounds(Leeway.of(Allowances(), layout.dims))
+    recording = RatedCounts.of(layout, numbers, pooled=False)
+    bounds = recording.bounds(FaultLimits.of(Allowances(), layout.dims))
     size = 2 ** len(layout.dims)
     state, u = cp.Variable((size, size), hermitian=True), cp.Variable(nonneg=True)
     rows = projector_rows([kets[recording.order] for kets in layout.kets])

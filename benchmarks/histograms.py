@@ -13,8 +13,8 @@ import numpy as np
 
 from benchmarks.measuring import heading, timed
 from witness_engine import Witness, state
-from witness_engine.counts.sources import gather_paths
 from witness_engine.photonics.bench import Bench
+from witness_engine.reading.sources import gather_paths
 from witness_engine.runs.from_files import Inputs, analyze_run
 from witness_engine.training.baselines import stabiliser_witness
 

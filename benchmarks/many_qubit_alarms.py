@@ -19,7 +19,7 @@ from benchmarks.measuring import heading, show
 from witness_engine import Witness, analyze, state, train
 from witness_engine.analysis.evidence import gather
 from witness_engine.counts.tallies import counts_from_settings
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states import SymmetricState
 from witness_engine.states.dicke import embedding, ones_of_each_string
 from witness_engine.statistics.apparatus import DEVICE, PHOTONS, Apparatus

@@ -15,7 +15,7 @@ import scipy.io
 
 from benchmarks.measuring import Work, heading, show_growth
 from witness_engine import read_counts
-from witness_engine.counts import LabFile
+from witness_engine.reading import LabFile
 
 SIZES = (640, 6_400, 64_000)
 

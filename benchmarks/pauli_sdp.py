@@ -6,8 +6,8 @@ import cvxpy
 import numpy as np
 
 from witness_engine import State
-from witness_engine.linalg import PAULI_BASES, kron
-from witness_engine.partitions import bipartitions
+from witness_engine.numerics.linalg import PAULI_BASES, kron
+from witness_engine.numerics.partitions import bipartitions
 
 
 def best_tolerance(target: State, words: Sequence[str], accuracy: float = 1e-4) -> float:

@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks.measuring import heading, show, timed
 from witness_engine import Counts, Tally, reconstruct, state
-from witness_engine.linalg import PAULI_BASES, kron, random_unitary
+from witness_engine.numerics.linalg import PAULI_BASES, kron, random_unitary
 
 PAIRS_A_SETTING = 10_000
 NOISE = 0.05

@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.measuring import heading, timed
 from witness_engine import Witness, state
-from witness_engine.linalg import kron, random_kets
+from witness_engine.numerics.linalg import kron, random_kets
 from witness_engine.training.baselines import fidelity_witness
 from witness_engine.verification.sampling import CONCENTRATION, sampling_test
 

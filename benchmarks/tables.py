@@ -13,7 +13,7 @@ import pandas as pd
 
 from benchmarks.measuring import Work, heading, show_growth
 from witness_engine import read_counts
-from witness_engine.counts import LabFile
+from witness_engine.reading import LabFile
 
 SIZES = (2_000, 20_000, 200_000)
 

@@ -25,7 +25,7 @@ import numpy as np
 
 from benchmarks.resuming import parse_with_shared_flags, save_result, saved_results
 from witness_engine import State, load_witness, save_witness, state, train
-from witness_engine.linalg import dagger, kron, random_unitary
+from witness_engine.numerics.linalg import dagger, kron, random_unitary
 
 SETTINGS = {
     "bell": (2, 3),

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.address import Keyed
-from witness_engine.linalg import Dims
+from witness_engine.numerics import Dims
 from witness_engine.states import MAX_PARTIES
 from witness_engine.statistics import DEVICE, NOISES, PHOTONS, Apparatus, Noise
 

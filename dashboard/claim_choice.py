@@ -3,9 +3,9 @@
 import streamlit as st
 
 from dashboard.address import kept
-from dashboard.design_view import warn_if_blocked
+from dashboard.design.view import warn_if_blocked
 from witness_engine.errors import InputError
-from witness_engine.partitions import describe_claim, parse_rules_out
+from witness_engine.numerics import describe_claim, parse_rules_out
 from witness_engine.states import MAX_PARTIES, State
 from witness_engine.witness import schmidt_ceiling
 

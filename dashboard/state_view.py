@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard.chart_view import show_chart
-from dashboard.design_target import design_for
+from dashboard.design.target import design_for
 from dashboard.downloads import offer_download
 from dashboard.figures import show_figures
 from dashboard.messages import plain

@@ -9,8 +9,9 @@ from dashboard.chart_view import show_chart
 from dashboard.figures import show_figures, show_table
 from dashboard.messages import plain
 from witness_engine import Analysis
-from witness_engine.analysis import is_warning, meaning_of_p, paragraph
+from witness_engine.analysis import meaning_of_p, paragraph
 from witness_engine.charts import Spec, chart_spec
+from witness_engine.notes import is_warning
 
 _BANNERS = {"entangled": st.success, "inconclusive": st.warning, "not detected": st.info}
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")

@@ -9,9 +9,9 @@ from dashboard import begin_page, friendly_errors
 from dashboard.address import kept
 from dashboard.apparatus_choice import ask_place
 from dashboard.claim_choice import ask_claim
-from dashboard.design_target import choose_target
-from dashboard.design_view import show_state
-from dashboard.train_jobs import ask_method, start_training
+from dashboard.design.target import choose_target
+from dashboard.design.view import show_state
+from dashboard.train.jobs import ask_method, start_training
 from witness_engine.states import MAX_PARTIES, State
 from witness_engine.statistics import DEFAULT_SHOTS
 from witness_engine.training import MAX_TRAINED_SETTINGS, Request

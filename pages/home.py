@@ -6,8 +6,8 @@ import streamlit as st
 
 from dashboard import begin_page, friendly_errors, go_to, home_pictures, next_step, plain
 from witness_engine import Witness
-from witness_engine.counts import MAX_FILE_BYTES
 from witness_engine.gallery import GALLERY, GOOD_DEVICE, Exhibit
+from witness_engine.reading import MAX_FILE_BYTES
 from witness_engine.statistics import DEFAULT_SHOTS, PHOTONS
 from witness_engine.store import Store
 
@@ -40,7 +40,7 @@ def offer_analysis() -> None:
     )
     if uploads:
         with st.spinner("Reading the files"):
-            from dashboard.photonic.door import analyse
+            from dashboard.photonic.home_uploads import analyse
 
             analyse(uploads)
 

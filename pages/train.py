@@ -1,8 +1,8 @@
 """Watch a witness being trained, and read off what to measure."""
 
 from dashboard import begin_page, choose_witness, friendly_errors, in_address
-from dashboard.train_jobs import follow_job
-from dashboard.train_result import show_result
+from dashboard.train.jobs import follow_job
+from dashboard.train.result import show_result
 
 begin_page("Train")
 job_id = in_address("job")

@@ -50,7 +50,7 @@ def upload(app, files):
 
 def requested(app):
     """The request that Design's button would train. No job is started."""
-    with patch("witness_engine.jobs.submit") as submit, patch("dashboard.train_jobs.go_to"):
+    with patch("witness_engine.jobs.submit") as submit, patch("dashboard.train.jobs.go_to"):
         click(app, "Train a witness")
     return Request.from_dict(submit.call_args.args[1]["request"])
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from witness_engine import Setting, State, Witness, state
-from witness_engine.linalg import PAULI_BASES, complex_normal, dagger, kron, random_unitary
+from witness_engine.numerics.linalg import PAULI_BASES, complex_normal, dagger, kron, random_unitary
 from witness_engine.witness.certificate import Entry, Term
 
 

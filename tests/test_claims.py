@@ -24,11 +24,16 @@ from witness_engine import (
     verify,
 )
 from witness_engine.certification.pair_terms import PairTerms
-from witness_engine.linalg import complex_normal, kron, outcome_probabilities, random_unitary
-from witness_engine.pair_settings import PairSettings
-from witness_engine.partitions import covered_partitions, parse_rules_out
+from witness_engine.numerics.linalg import (
+    complex_normal,
+    kron,
+    outcome_probabilities,
+    random_unitary,
+)
+from witness_engine.numerics.pair_settings import PairSettings
+from witness_engine.numerics.partitions import covered_partitions, parse_rules_out
 from witness_engine.training.pairs import starts
-from witness_engine.training.pairs.descent import Descent
+from witness_engine.training.pairs.descent import PairDescent
 from witness_engine.training.pairs.problem import PairProblem
 from witness_engine.witness.certificate import Entry, Term
 from witness_engine.witness.claims import Claim, rungs
@@ -113,7 +118,7 @@ def test_the_descents_gradient_matches_differences(rng, rank):
     target = turned(rng, [3, 2, 2], (3, 4)).with_noise(0.05)
     problem = PairProblem(dims=(3, 4), rank=rank, price=0.05, target=target)
     start = starts.shaken(problem, next(starts.textbook(problem, 2)), rng)
-    descent = Descent(problem, start, turning=True)
+    descent = PairDescent(problem, start, turning=True)
     point = descent._optimiser.points + 0.01 * rng.normal(size=descent._optimiser.points.shape)
     step = 1e-6 * rng.normal(size=point.shape)
     change = descent._loss(point + step)[0] - descent._loss(point - step)[0]

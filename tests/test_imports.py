@@ -12,13 +12,13 @@ import witness_engine
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "witness_engine"
 ORDER = [
-    "__version__ errors progress linalg app_folder moved",
+    "__version__ errors progress notes app_folder moved",
     "optional",
-    "partitions sdp sharing io unbiased pair_settings",
+    "numerics sharing io",
     "states statistics",
     "witness",
     "store counts certification",
-    "training",
+    "training reading",
     "verification",
     "analysis",
     "exports charts",

@@ -3,8 +3,8 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from witness_engine import linalg
-from witness_engine.linalg import complex_normal, dagger
+from witness_engine.numerics import linalg
+from witness_engine.numerics.linalg import complex_normal, dagger
 
 DIMS = (2, 3, 4)
 

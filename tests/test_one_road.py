@@ -23,7 +23,7 @@ from witness_engine import (
 )
 from witness_engine.counts.completeness import shots_are_fixed
 from witness_engine.counts.tallies import SeenOutcomes
-from witness_engine.linalg import PAULI_BASES, outcome_probabilities
+from witness_engine.numerics.linalg import PAULI_BASES, outcome_probabilities
 from witness_engine.photonics.examples import FOLDER
 
 TARGET = state("0.8|01> + 0.6i|10>")

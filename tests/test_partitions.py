@@ -1,7 +1,7 @@
 import pytest
 
 from witness_engine import InputError
-from witness_engine.partitions import (
+from witness_engine.numerics.partitions import (
     bipartitions,
     covered_partitions,
     describe_claim,

@@ -6,7 +6,12 @@ import numpy as np
 import pytest
 
 from witness_engine import InputError
-from witness_engine.unbiased import unbiased_basis, unbiased_count, unbiased_index, unbiased_setting
+from witness_engine.numerics.unbiased import (
+    unbiased_basis,
+    unbiased_count,
+    unbiased_index,
+    unbiased_setting,
+)
 
 
 @pytest.mark.parametrize("levels", range(2, 33))

@@ -11,7 +11,7 @@ import altair as alt
 
 from tools.examples import ROOT, run_page
 from witness_engine import charts, fit_and_test, load_witness, read_counts, state
-from witness_engine.counts import gather_paths
+from witness_engine.reading import gather_paths
 from witness_engine.runs import Inputs, analyze_run
 
 DOCS = ROOT / "docs"

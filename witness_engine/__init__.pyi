@@ -1,11 +1,11 @@
 from .analysis import Analysis, Fit, Plan, analyze, fit_and_test, plan
 from .analysis.reconstruction.estimate import reconstruct
 from .analysis.reconstruction.record import Reconstruction
-from .counts.dataset import read_counts
 from .counts.tallies import Counts, Tally, counts_from_settings
 from .errors import AmbiguousInputError, InputError, NoWitnessError, WitnessError
 from .exports import export_witness, pauli_terms, to_latex, to_sparse_pauli_op
 from .progress import Monitor, Progress
+from .reading.dataset import read_counts
 from .states import State, state
 from .statistics import Apparatus
 from .store import Store, StoreError, StoreWarning

@@ -1,26 +1,67 @@
 """Modules that a release had under another name. Importing the old name still works."""
 
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
 _PACKAGE = "witness_engine."
-# For each old module, those that hold its names now. A folder's modules move with it.
+# From an old folder to a new one: the modules that kept their own names.
+_REFILED = {
+    ("", "numerics"): "linalg pair_settings partitions sdp unbiased",
+    ("analysis", "analysis.fitting"): "fit likelihood",
+    ("analysis", "analysis.guards"): "causes consistency feasibility own_counts ranges raw_numbers",
+    ("counts", "reading"): "circuits dataset durations exposures lab_files layouts objects parts "
+    "readers remarks roles sources",
+    ("counts", "reading.histograms"): "copies",
+    ("counts.readers", "reading"): "refusals retired sheets values",
+    ("counts.readers", "reading.formats"): "excel ibm kwiat kwiat_json picoquant",
+    ("counts.readers", "reading.histograms"): "arrays curves",
+    ("counts.readers", "reading.nested"): "axes circuit_sets records setting_names shapes shots "
+    "tree",
+    ("counts.readers", "reading.tables"): "bit_strings body count_tables efficiencies headings "
+    "outcomes ports proposals protocols row_labels row_times text text_parts",
+    ("ibm", "ibm.circuits"): "batching circuit_plan diagram manifest plan preparation routing "
+    "size_plan symmetric_preparation transpiling trees",
+    ("ibm", "ibm.hardware"): "account following pacing proposal readout refusals",
+    ("ibm", "ibm.simulation"): "simulator wide_simulator",
+    ("ibm", "ibm.sweeps"): "assessment chart delay_sweep device_run estimates pictures report rows "
+    "saved size_summary size_sweep summary tomography uploads",
+    ("training", "numerics"): "lbfgs",
+}
+# For each old module, those that hold its names now, or that held them next.
 _MODULES = {
     "analysis.allowances": "statistics.allowances statistics.readout",
+    "analysis.allowing": "analysis.platforms",
     "analysis.counts": "counts.tallies",
+    "analysis.fit_costs": "analysis.fitting.costs",
+    "analysis.fit_ladder": "analysis.fitting.ladder",
+    "analysis.fit_pairs": "analysis.fitting.pairs",
+    "analysis.fit_program": "analysis.fitting.program",
+    "analysis.fit_witness": "analysis.fitting.dense_witness",
+    "analysis.guards": "analysis.guards.objections",
+    "analysis.halves": "analysis.fitting.holdout",
+    "analysis.ones_fit": "analysis.fitting.shared_axes",
+    "analysis.ones_guards": "analysis.guards.marginals",
+    "analysis.ones_witness": "analysis.fitting.symmetric_witness",
     "analysis.p_value": "statistics.p_value",
     "analysis.record": "analysis.result",
     "analysis.thinning": "statistics.thinning",
     "charts.delay_sweep": "ibm.chart",
     "charts.photonics": "charts.histograms",
+    "counts": "reading",
+    "counts.readers.nested": "reading.nested.contents",
+    "counts.readers.nested_files": "reading.nested.files",
     "files": "io.files",
+    "ibm.circuits": "ibm.circuits.measurement",
     "ibm.count_files": "counts.circuits",
     "ibm.experiment": "ibm.circuit_plan ibm.batching",
     "ibm.record": "ibm.delay_sweep ibm.device_run",
     "ibm.results": "counts.readers.ibm",
+    "ibm.simulation": "ibm.simulation.experiments",
     "ibm.tasks": "jobs.tasks.ibm",
     "instructions": "witness.instructions",
     "npy": "io.npy",
@@ -42,6 +83,7 @@ _MODULES = {
     "states.record": "states.target",
     "store.records": "store.summaries",
     "tabular": "io.tabular",
+    "training.certified.lanes": "training.certified.start_groups",
     "training.certified.lbfgs": "training.lbfgs",
     "training.tasks": "jobs.tasks.training",
     "verification.certificate": "witness.certificate",
@@ -50,6 +92,10 @@ _MODULES = {
     "verification.seesaw": "witness.seesaw",
     "verification.tasks": "jobs.tasks.verification",
     "witness_file": "witness.file witness.fields",
+} | {
+    f"{old}.{name}".lstrip("."): f"{new}.{name}"
+    for (old, new), names in _REFILED.items()
+    for name in names.split()
 }
 # The names that changed with their module. One with a dot is now in a module of its own.
 _NAMES = {
@@ -66,6 +112,8 @@ _NAMES = {
     "photonics.saved:FORMAT": "runs.saved.FORMAT",
     "photonics.saved:SavedRun": "OpenedRun",
     "tabular:Table": "TextTable",
+    "training.certified.lanes:Lane": "StartGroup",
+    "training.certified.lanes:opening_lanes": "opening_groups",
 }
 
 
@@ -91,9 +139,22 @@ class MovedModules:
                 setattr(module, entry.partition(":")[2], getattr(source, name))
 
 
+def former_names(package: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a folder, for the names that it had before its contents moved."""
+
+    def former(name: str) -> Any:
+        if name[0] != "_" and not find_spec(f"{package}.{name}"):
+            for home in _homes(package.removeprefix(_PACKAGE)):
+                if hasattr(module := import_module(_PACKAGE + home), name):
+                    return getattr(module, name)
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+
+    return former
+
+
 def _homes(old: str) -> list[str]:
     folder, _, last = old.rpartition(".")
-    inside = [f"{_MODULES[folder]}.{last}"] if folder in _MODULES else []
+    inside = [f"counts.readers.{last}"] if folder == "photonics.readers" else []
     return _MODULES[old].split() if old in _MODULES else inside
 
 

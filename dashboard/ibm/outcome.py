@@ -23,7 +23,6 @@ from dashboard.ibm.state import show_state_at_a_delay
 from dashboard.ibm.view import offer_new_experiment, open_view
 from dashboard.verdict_view import show_verdict
 from witness_engine import ibm
-from witness_engine.analysis import is_warning
 from witness_engine.ibm import (
     DelaySweep,
     SizePoint,
@@ -35,6 +34,7 @@ from witness_engine.ibm import (
     sweep_report,
     sweep_to_dict,
 )
+from witness_engine.notes import is_warning
 from witness_engine.store import Store
 
 _POLL_SECONDS = 30

@@ -12,14 +12,6 @@ from dashboard.ibm.fit import start_fit
 from dashboard.ibm.view import open_view
 from dashboard.kept_files import drop_upload, kept_upload
 from witness_engine import Witness
-from witness_engine.counts import (
-    MAX_RESULT_BYTES,
-    CircuitCounts,
-    LabFile,
-    ReadOptions,
-    is_ibm_result,
-    read_circuits,
-)
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.ibm import (
     DEFAULT_READOUT_PERCENT,
@@ -27,6 +19,14 @@ from witness_engine.ibm import (
     parse_indices,
     save_sweep,
     uploads,
+)
+from witness_engine.reading import (
+    MAX_RESULT_BYTES,
+    CircuitCounts,
+    LabFile,
+    ReadOptions,
+    is_ibm_result,
+    read_circuits,
 )
 from witness_engine.runs import Inputs
 

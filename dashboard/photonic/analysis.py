@@ -5,18 +5,18 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard import friendly_errors, plain, put_in_address
 from dashboard.photonic.charts import show_histograms, show_sweep
-from dashboard.photonic.door import allow_for_a_device
 from dashboard.photonic.files import show_files, sort_readings
 from dashboard.photonic.fitting import explain_unasked_fit, fit_instead, offer_fit
+from dashboard.photonic.home_uploads import allow_for_a_device
 from dashboard.photonic.options import ask, confirm_defaults, show_options
 from dashboard.photonic.verdict import show_keeping, show_result
 from dashboard.photonic.workspace import Workspace, load_run, start_afresh
 from dashboard.state_view import show_estimates
 from witness_engine import Witness
 from witness_engine.analysis import can_fit
-from witness_engine.counts import Dataset
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.photonics import save_example_run
+from witness_engine.reading import Dataset
 from witness_engine.runs import Inputs, Result
 
 

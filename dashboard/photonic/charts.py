@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import show_chart
 from dashboard.photonic.workspace import Workspace, bind
-from witness_engine.counts import Dataset
+from witness_engine.reading import Dataset
 from witness_engine.runs import Result
 
 

@@ -11,7 +11,9 @@ from dashboard import follow_witness, friendly_errors, plain
 from dashboard.fresh_keys import fresh_key, renew_key
 from dashboard.photonic.mapping import show_mapping
 from dashboard.photonic.workspace import Workspace
-from witness_engine.counts import (
+from witness_engine.errors import AmbiguousInputError, InputError
+from witness_engine.io import is_witness_file, refuse_picture
+from witness_engine.reading import (
     MAX_FILE_BYTES,
     MAX_FILES,
     MAX_TOTAL_BYTES,
@@ -24,8 +26,6 @@ from witness_engine.counts import (
     unpack,
     within_limits,
 )
-from witness_engine.errors import AmbiguousInputError, InputError
-from witness_engine.io import is_witness_file, refuse_picture
 from witness_engine.runs import Inputs
 from witness_engine.store import Store
 from witness_engine.witness import witness_from_json

@@ -8,14 +8,8 @@ import streamlit as st
 from dashboard import friendly_errors, plain
 from dashboard.downloads import offer_download
 from dashboard.photonic.workspace import Workspace, bind
-from witness_engine.counts import (
-    MAX_LAYOUT_BYTES,
-    FileLayout,
-    Part,
-    ReadOptions,
-    layout_from_json,
-)
 from witness_engine.errors import InputError
+from witness_engine.reading import MAX_LAYOUT_BYTES, FileLayout, Part, ReadOptions, layout_from_json
 from witness_engine.runs import keep_layout, kept_layouts
 
 

@@ -15,7 +15,8 @@ from dashboard import plain
 from dashboard.photonic.layouts import offer_layout, show_layouts
 from dashboard.photonic.options import CHOICES, LABELS, MAPPING_OPTIONS, described
 from dashboard.photonic.workspace import Workspace, bind
-from witness_engine.counts import (
+from witness_engine.errors import AmbiguousInputError, InputError, UnrecognisedError
+from witness_engine.reading import (
     FileContents,
     LabFile,
     Part,
@@ -27,7 +28,6 @@ from witness_engine.counts import (
     role_named,
     with_role,
 )
-from witness_engine.errors import AmbiguousInputError, InputError, UnrecognisedError
 
 _KEY = "photonic/draft"
 _SHOWN_ROWS = 200

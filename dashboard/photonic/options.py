@@ -10,7 +10,10 @@ from dashboard import plain
 from dashboard.apparatus_choice import ALLOWANCES
 from dashboard.photonic.workspace import Workspace, bind
 from witness_engine.analysis import signs_of_processing
-from witness_engine.counts import (
+from witness_engine.counts import is_circular
+from witness_engine.errors import AmbiguousInputError
+from witness_engine.io import DECIMAL_MARKS
+from witness_engine.reading import (
     ANGLES,
     BIT_ORDERS,
     HANDEDNESS,
@@ -18,10 +21,7 @@ from witness_engine.counts import (
     PICOSECONDS,
     RECORDED,
     Dataset,
-    is_circular,
 )
-from witness_engine.errors import AmbiguousInputError
-from witness_engine.io import DECIMAL_MARKS
 from witness_engine.statistics import PHOTONS, as_apparatus
 
 LABELS = {

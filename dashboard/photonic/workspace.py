@@ -10,8 +10,8 @@ import streamlit as st
 
 from dashboard import follow_witness, friendly_errors, in_address, put_in_address
 from witness_engine import Reconstruction, Witness, reconstruct
-from witness_engine.counts import Dataset, FileContents, LabFile, ReadOptions, read_file
 from witness_engine.errors import InputError
+from witness_engine.reading import Dataset, FileContents, LabFile, ReadOptions, read_file
 from witness_engine.runs import Inputs, OpenedRun, Result, analyze_run, open_run, save_run
 
 _KEY = "photonic/workspace"

@@ -21,7 +21,7 @@ from witness_engine import Apparatus, InputError, State, state
 from witness_engine.analysis import analyze
 from witness_engine.analysis.evidence import gather
 from witness_engine.gallery import GALLERY
-from witness_engine.linalg import dagger, kron, random_kets, random_unitary
+from witness_engine.numerics.linalg import dagger, kron, random_kets, random_unitary
 from witness_engine.statistics import PHOTONS
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.readout import covering_readout, undoing_readout

@@ -23,10 +23,10 @@ from witness_engine import (
     unbiased_witness,
 )
 from witness_engine.analysis import Analysis, paragraph
-from witness_engine.analysis.fit_ladder import climbed
-from witness_engine.linalg import PAULI_BASES, outcome_probabilities, random_unitary
+from witness_engine.analysis.fitting.ladder import climbed
+from witness_engine.numerics.linalg import PAULI_BASES, outcome_probabilities, random_unitary
+from witness_engine.numerics.unbiased import unbiased_setting
 from witness_engine.states.cuts import cuts
-from witness_engine.unbiased import unbiased_setting
 from witness_engine.witness.certificate import Entry, Term
 from witness_engine.witness.negativity import negativity_slope
 

@@ -11,9 +11,9 @@ from benchmarks.many_qubit_alarms import false_alarms, ghz_scenarios
 from tests.examples import bell_witness
 from witness_engine import Counts, InputError, Tally, analyze, save_witness, state
 from witness_engine.analysis import counts_from_settings, estimate_values
-from witness_engine.analysis.ones_guards import picking_chances
+from witness_engine.analysis.guards.marginals import picking_chances
 from witness_engine.counts.tallies import SeenOutcomes
-from witness_engine.linalg import PAULI_BASES, complex_normal, random_unitary
+from witness_engine.numerics.linalg import PAULI_BASES, complex_normal, random_unitary
 from witness_engine.states import SymmetricState
 from witness_engine.states.dicke import embedding, ones_of_each_string
 from witness_engine.statistics.ones import flip_matrix

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from tests.examples import random_state
-from witness_engine.analysis.feasibility import Bounds, solve
-from witness_engine.analysis.ranges import share_range, tangent_of_turned, turned
-from witness_engine.linalg import complex_normal
+from witness_engine.analysis.guards.feasibility import Bounds, solve
+from witness_engine.analysis.guards.ranges import share_range, tangent_of_turned, turned
+from witness_engine.numerics.linalg import complex_normal
 
 
 def widening_needed(kets, bounds):

@@ -24,9 +24,10 @@ from witness_engine import (
     state,
     train,
 )
-from witness_engine.analysis import counts_from_settings, fit_and_test, fit_witness
-from witness_engine.analysis.likelihood import likeliest_state
-from witness_engine.linalg import random_kets
+from witness_engine.analysis import counts_from_settings, fit_and_test
+from witness_engine.analysis.fitting import dense_witness as fit_witness
+from witness_engine.analysis.fitting.likelihood import likeliest_state
+from witness_engine.numerics.linalg import random_kets
 
 
 def all_paulis(qubits):

@@ -19,11 +19,11 @@ from witness_engine import (
     save_witness,
     state,
 )
-from witness_engine.analysis.guards import objection_to
+from witness_engine.analysis.guards.objections import objection_to
+from witness_engine.analysis.guards.raw_numbers import common_factor
 from witness_engine.analysis.layout import checked_numbers, find_layout
-from witness_engine.analysis.raw_numbers import common_factor
 from witness_engine.counts.tallies import counts_from_settings
-from witness_engine.linalg import PAULI_BASES, complex_normal, kron, random_unitary
+from witness_engine.numerics.linalg import PAULI_BASES, complex_normal, kron, random_unitary
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.witness.fields import matrix_to_dict
 from witness_engine.witness.file import witness_from_dict, witness_to_dict
@@ -249,7 +249,9 @@ def test_a_common_factor_is_found(rng, factor, shots, noise):
 
 
 def test_no_swap_of_the_lasers_files_is_entangled(shared, monkeypatch):
-    monkeypatch.setattr("witness_engine.analysis.guards.likely_causes", lambda *_: [])  # for speed
+    monkeypatch.setattr(
+        "witness_engine.analysis.guards.objections.likely_causes", lambda *_: []
+    )  # for speed
     witness = load_witness(shared / "data/witnesses/phi-minus.json")
     counts = read_counts(shared / "data/histograms/laser-control", center_ps=0, window_ps=600)
     verdicts = {

@@ -9,17 +9,16 @@ from tests.analysis.test_by_ones import (
     EXACT,
     STABILISER,
     ghz,
-    measured,
     strings,
     tallied,
     vector_of,
 )
 from witness_engine import Counts, InputError, analyze, counts_from_settings, fit_and_test
-from witness_engine.analysis import ones_witness
-from witness_engine.analysis.fit import retest
-from witness_engine.analysis.halves import halves
-from witness_engine.analysis.likelihood import likeliest_symmetric_state
-from witness_engine.linalg import PAULI_BASES, complex_normal, random_unitary
+from witness_engine.analysis.fitting import symmetric_witness as ones_witness
+from witness_engine.analysis.fitting.fit import retest
+from witness_engine.analysis.fitting.holdout import halves
+from witness_engine.analysis.fitting.likelihood import likeliest_symmetric_state
+from witness_engine.numerics.linalg import PAULI_BASES, complex_normal, random_unitary
 from witness_engine.states.dicke import powers
 from witness_engine.statistics.ones import flip_matrix
 from witness_engine.witness.file import witness_from_json, witness_to_dict, witness_to_json
@@ -54,12 +53,12 @@ def test_a_fit_finds_a_phase_that_nobody_stated_and_knows_its_own_counts(rng):
 
 
 def test_a_witness_lends_its_settings_to_numbered_tallies(rng):
-    lender = replace(STABILISER, settings=STABILISER.settings[::-1])
-    counts = tallied(measured(rng, lender, vector_of(ghz(8, 1, -0.9))))
-    assert analyze(lender, counts, **EXACT).verdict == "not detected"
+    measured = replace(STABILISER, settings=STABILISER.settings[::-1])
+    counts = tallied(measured(rng, measured, vector_of(ghz(8, 1, -0.9))))
+    assert analyze(measured, counts, **EXACT).verdict == "not detected"
     with pytest.raises(InputError, match="only numbered"):
         fit_and_test(counts)
-    fit = fit_and_test(counts, settings_of=lender, **EXACT)
+    fit = fit_and_test(counts, settings_of=measured, **EXACT)
     assert (fit.witness.status, fit.analysis.verdict) == ("proved", "entangled")
     assert retest(fit.witness, counts, 0, **EXACT) == fit.analysis
     by_target_alone = witness_from_json(witness_to_json(replace(fit.witness, details={})))

@@ -8,7 +8,7 @@ import pytest
 
 from witness_engine import AmbiguousInputError, Setting, load_witness, read_counts, state
 from witness_engine.analysis import analyze, estimate_values, fit_and_test
-from witness_engine.linalg import PAULI_BASES, random_unitary
+from witness_engine.numerics.linalg import PAULI_BASES, random_unitary
 from witness_engine.training.baselines import fidelity_witness
 
 NO_ALLOWANCES = {"basis_error_deg": 0, "drift_percent": 0}

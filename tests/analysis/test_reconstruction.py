@@ -24,7 +24,12 @@ from witness_engine import (
 from witness_engine.analysis.reconstruction import measures
 from witness_engine.analysis.reconstruction.projector_maps import Grid, Listed
 from witness_engine.counts.tallies import SeenOutcomes, setting_tallies
-from witness_engine.linalg import PAULI_BASES, outcome_probabilities, random_kets, random_unitary
+from witness_engine.numerics.linalg import (
+    PAULI_BASES,
+    outcome_probabilities,
+    random_kets,
+    random_unitary,
+)
 from witness_engine.states import state_from_bytes
 from witness_engine.training import Request
 

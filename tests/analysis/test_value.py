@@ -17,7 +17,7 @@ from benchmarks.designs import (
 from tests.examples import bell_witness, random_state
 from witness_engine import InputError, Setting, Witness
 from witness_engine.analysis import Counts, Tally, analyze, counts_from_settings, estimate_values
-from witness_engine.linalg import outcome_probabilities, random_kets, random_unitary
+from witness_engine.numerics.linalg import outcome_probabilities, random_kets, random_unitary
 
 THIRTY_SIX = ["".join(pair) for pair in product("HVDARL", repeat=2)]
 

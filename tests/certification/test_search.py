@@ -10,8 +10,8 @@ from witness_engine.certification import seek_certificate
 from witness_engine.certification.interior_point import interior_point_attempts
 from witness_engine.certification.program import Program
 from witness_engine.certification.splitting import splitting_attempts
-from witness_engine.linalg import complex_normal, dagger, partial_transpose
-from witness_engine.partitions import bipartitions, covered_partitions
+from witness_engine.numerics.linalg import complex_normal, dagger, partial_transpose
+from witness_engine.numerics.partitions import bipartitions, covered_partitions
 from witness_engine.training.baselines import stabiliser_witness
 from witness_engine.witness.certificate import proved_floor
 from witness_engine.witness.seesaw import lowest_product_state

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from witness_engine import AmbiguousInputError, read_counts
-from witness_engine.counts.lab_files import LabFile, ReadOptions
-from witness_engine.counts.readers import read_file
+from witness_engine.reading.lab_files import LabFile, ReadOptions
+from witness_engine.reading.readers import read_file
 
 
 def read(content, name="file.txt", **options):

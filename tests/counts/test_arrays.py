@@ -10,8 +10,8 @@ import pytest
 from tests.counts.lab import counts_in, question, read
 from tests.io.array_files import cells, hdf5, mat, npy, npz
 from witness_engine import AmbiguousInputError, InputError, state
-from witness_engine.counts import LabFile, file_parts
 from witness_engine.counts.projectors import POLARISATIONS
+from witness_engine.reading import LabFile, file_parts
 
 KETS = [POLARISATIONS[letter] for letter in "HVDARL"]
 TARGET = state("0.8|HH> + 0.36i|HV> + 0.48|VV>").matrix

@@ -3,8 +3,8 @@ import pytest
 
 from tests.counts.lab import counts_in, read
 from witness_engine import AmbiguousInputError, InputError, read_counts
-from witness_engine.counts.lab_files import LabFile
 from witness_engine.counts.projectors import label_in_name
+from witness_engine.reading.lab_files import LabFile
 
 COUNTS = {"HH": 34749, "HV": 324, "DA": 17, "RL": 0}
 CLEAN = "projector,counts\nHH,34749\nHV,324\nDA,17\nRL,0\n"

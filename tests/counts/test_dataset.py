@@ -5,9 +5,9 @@ from tests.counts.lab import by_label, write_all, zipped
 from tests.examples import bell_witness, random_state
 from witness_engine import AmbiguousInputError, InputError, load_witness, read_counts
 from witness_engine.analysis import analyze
-from witness_engine.counts import sources
 from witness_engine.photonics.bench import BACKGROUNDS, Bench
 from witness_engine.photonics.examples import FOLDER
+from witness_engine.reading import sources
 from witness_engine.runs.from_files import Inputs, analyze_run
 
 

@@ -14,8 +14,8 @@ from tests.ibm.loopback import newer_result, tensor
 from tests.ibm.result_files import newer, older
 from tests.io.array_files import npy
 from witness_engine import AmbiguousInputError, InputError
-from witness_engine.counts.circuits import read_circuits
-from witness_engine.counts.readers.ibm import is_ibm_result, read_ibm_result
+from witness_engine.reading.circuits import read_circuits
+from witness_engine.reading.formats.ibm import is_ibm_result, read_ibm_result
 
 ONE_SHOT = [{"c": np.array([[1, 0, 0]], bool)}]
 

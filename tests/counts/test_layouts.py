@@ -3,7 +3,7 @@ import json
 import pytest
 
 from witness_engine import InputError, read_counts
-from witness_engine.counts import ReadOptions, layout_from_json, with_role
+from witness_engine.reading import ReadOptions, layout_from_json, with_role
 
 TABLE = "u,v,w,z\n{},11.25,0,7\n30,33.75,0,8\n"
 FLAGS = ["--column", "party0=w", "--column", "party1=B", "--column", "counts=u"]

@@ -14,8 +14,8 @@ from qiskit.result import Counts as QiskitCounts
 
 from tests.counts.lab import read
 from witness_engine import AmbiguousInputError, InputError, analyze, read_counts, state
-from witness_engine.counts import LabFile, file_parts
-from witness_engine.counts.readers import bit_strings
+from witness_engine.reading import LabFile, file_parts
+from witness_engine.reading.tables import bit_strings
 from witness_engine.training.baselines import fidelity_witness
 
 # Party 0 is on the left, here and in the settings.

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from witness_engine import Counts, InputError, analyze, load_witness, read_counts, train
-from witness_engine.counts import LabFile, ReadOptions, read_file
+from witness_engine.reading import LabFile, ReadOptions, read_file
 
 DIALS = ReadOptions(angles="half-wave")
 

@@ -8,7 +8,7 @@ import pytest
 from tests.counts.lab import counts_of, question, read, workbook
 from tests.io.array_files import npz
 from witness_engine import AmbiguousInputError, InputError, read_counts
-from witness_engine.counts.lab_files import LabFile
+from witness_engine.reading.lab_files import LabFile
 
 CURVE = "time (ps),counts\n0,1\n10,{}\n20,2\n"
 TABLE = "label,counts,{}\nHH,500,{}\nHV,20,{}\nVH,30,{}\nVV,400,{}"

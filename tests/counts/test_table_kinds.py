@@ -10,9 +10,9 @@ from hypothesis import given, settings, strategies as st
 from tests.counts.lab import by_label, counts_of, read, workbook
 from tests.counts.test_count_tables import CLEAN, KWIAT, PLAIN
 from witness_engine import AmbiguousInputError, InputError, read_counts
-from witness_engine.counts.lab_files import LabFile
 from witness_engine.errors import UnrecognisedError
-from witness_engine.unbiased import unbiased_setting
+from witness_engine.numerics.unbiased import unbiased_setting
+from witness_engine.reading.lab_files import LabFile
 
 ALPHAS, BETAS = (0, 45, 90, 135), (22.5, 67.5, 112.5, 157.5)
 # No two counts are equal, so a swap of parties, ports or rows cannot go unseen.

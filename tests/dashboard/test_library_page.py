@@ -8,9 +8,9 @@ from tests.apptest import checked, click, open_page, text_of
 from tests.examples import bell_witness
 from witness_engine import load_witness
 from witness_engine.charts import chart_spec, comparison_chart, history_chart
-from witness_engine.counts import gather_paths
 from witness_engine.gallery import GALLERY
 from witness_engine.photonics.examples import FOLDER
+from witness_engine.reading import gather_paths
 from witness_engine.runs import Inputs, analyze_run, listed_runs, save_run
 from witness_engine.store import Store
 from witness_engine.store.run_archive import run_archive

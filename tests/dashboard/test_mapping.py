@@ -11,7 +11,7 @@ from tests.counts.lab import workbook
 from tests.dashboard.test_in_browser import download, in_address, press, shows
 from tests.dashboard.test_photonic_page import run_id
 from witness_engine import train
-from witness_engine.counts import layout_from_json
+from witness_engine.reading import layout_from_json
 from witness_engine.runs import open_run
 from witness_engine.store import Store
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.train_heading import state_title
+from dashboard.train.heading import state_title
 from tests.apptest import checked, click, enter, finish_jobs, open_page, text_of
 from tests.dashboard.test_design_page import with_ket
 from tests.examples import bell_witness
@@ -104,7 +104,7 @@ def test_the_choice_follows_the_user_to_other_pages_and_back():
 
 @pytest.mark.parametrize("parameters", [None, {"H": [], "c": []}])
 def test_the_papers_parameters_are_offered_when_there_are_some(monkeypatch, parameters):
-    monkeypatch.setattr("dashboard.train_result.paper_parameters", lambda witness: parameters)
+    monkeypatch.setattr("dashboard.train.result.paper_parameters", lambda witness: parameters)
     app = open_page("train", witness=Store().add(bell_witness()), view="Name and export")
     labels = [button.label for button in app.get("download_button")]
     assert "JSON" in labels
@@ -124,7 +124,7 @@ def test_the_plan_follows_the_apparatus_and_gives_the_hours():
 
 def test_more_settings_are_trained_for_the_same_apparatus(monkeypatch):
     started = []
-    monkeypatch.setattr("dashboard.train_result.start_training", started.append)
+    monkeypatch.setattr("dashboard.train.result.start_training", started.append)
     witness = replace(bell_witness(), apparatus=DEVICE, noise="local")
     click(
         open_page("train", witness=Store().add(witness), view="More settings"), "Train with M = 4"

@@ -18,7 +18,7 @@ from witness_engine.exports import (
     to_latex,
     to_sparse_pauli_op,
 )
-from witness_engine.linalg import PAULI_BASES
+from witness_engine.numerics.linalg import PAULI_BASES
 from witness_engine.states.qasm import load_circuit
 
 

@@ -7,7 +7,7 @@ import pytest
 from witness_engine import InputError, state
 from witness_engine.exports import export_witness, formats_for, pauli_terms
 from witness_engine.exports.symmetric import pauli_classes
-from witness_engine.linalg import random_kets, random_unitary
+from witness_engine.numerics.linalg import random_kets, random_unitary
 from witness_engine.states import SymmetricState
 from witness_engine.states.bloch import axis_basis
 from witness_engine.training.baselines.ghz import ghz_stabiliser_witness

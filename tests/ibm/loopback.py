@@ -290,7 +290,7 @@ def client_confined_to(port, home):
         "socket.getaddrinfo": guarded(socket.getaddrinfo, lambda *args: args),
         "socket.socket.connect": guarded(socket.socket.connect, lambda _, address: address),
         "socket.socket.connect_ex": guarded(socket.socket.connect_ex, lambda _, address: address),
-        "witness_engine.ibm.account.QiskitRuntimeService": service,
+        "witness_engine.ibm.hardware.account.QiskitRuntimeService": service,
         "qiskit_ibm_runtime.accounts.management._DEFAULT_ACCOUNT_CONFIG_JSON_FILE": str(
             Path(home) / "qiskit-ibm.json"
         ),

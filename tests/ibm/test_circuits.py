@@ -11,12 +11,12 @@ from tests.examples import bell_witness, random_state
 from tests.ibm.loopback import sampled_bits
 from tests.ibm.witnesses import noiseless_line, random_observable
 from witness_engine import InputError, State, state
-from witness_engine.ibm.circuit_plan import plan_circuits
+from witness_engine.ibm.circuits.circuit_plan import plan_circuits
+from witness_engine.ibm.circuits.preparation import prepare, prepared_vector, recognise_hypergraph
+from witness_engine.ibm.circuits.routing import route
 from witness_engine.ibm.devices import fake_device
 from witness_engine.ibm.options import SweepOptions
-from witness_engine.ibm.preparation import prepare, prepared_vector, recognise_hypergraph
-from witness_engine.ibm.routing import route
-from witness_engine.linalg import outcome_probabilities, random_kets
+from witness_engine.numerics.linalg import outcome_probabilities, random_kets
 
 
 @pytest.mark.parametrize(

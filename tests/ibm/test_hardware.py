@@ -11,8 +11,8 @@ from tests.ibm.loopback import CRNS, DEVICE, KEY, client_confined_to, closed_por
 from tests.ibm.submitting import propose, submitted
 from witness_engine import InputError, save_witness
 from witness_engine.ibm import hardware, summary
-from witness_engine.ibm.account import Account, ServiceError
-from witness_engine.ibm.saved import load_sweep
+from witness_engine.ibm.hardware.account import Account, ServiceError
+from witness_engine.ibm.sweeps.saved import load_sweep
 from witness_engine.store import Store
 
 

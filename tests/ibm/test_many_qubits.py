@@ -26,15 +26,15 @@ from witness_engine.ibm import (
     summary,
     sweep_to_dict,
 )
-from witness_engine.ibm.assessment import assess
-from witness_engine.ibm.device_run import Slot
-from witness_engine.ibm.preparation import prepared_vector
-from witness_engine.ibm.rows import row_of
-from witness_engine.ibm.simulator import Simulator
-from witness_engine.ibm.size_plan import plan_sizes
-from witness_engine.ibm.symmetric_preparation import route_symmetric
-from witness_engine.ibm.trees import Couplings, depth_of, qubits_of
-from witness_engine.ibm.wide_simulator import WideSimulator
+from witness_engine.ibm.circuits.preparation import prepared_vector
+from witness_engine.ibm.circuits.size_plan import plan_sizes
+from witness_engine.ibm.circuits.symmetric_preparation import route_symmetric
+from witness_engine.ibm.circuits.trees import Couplings, depth_of, qubits_of
+from witness_engine.ibm.simulation.simulator import Simulator
+from witness_engine.ibm.simulation.wide_simulator import WideSimulator
+from witness_engine.ibm.sweeps.assessment import assess
+from witness_engine.ibm.sweeps.device_run import Slot
+from witness_engine.ibm.sweeps.rows import row_of
 from witness_engine.states.dicke import embedding
 from witness_engine.training.baselines import stabiliser_witness
 

@@ -12,9 +12,9 @@ from tests.apptest import checked, click, finish_jobs, open_page, text_of
 from tests.ibm.test_page import fill
 from tests.io.array_files import npy
 from witness_engine import AmbiguousInputError, analyze, save_witness, state
-from witness_engine.counts import LabFile, read_circuits
-from witness_engine.ibm.uploads import assess_upload
-from witness_engine.linalg import PAULI_BASES, outcome_probabilities
+from witness_engine.ibm.sweeps.uploads import assess_upload
+from witness_engine.numerics.linalg import PAULI_BASES, outcome_probabilities
+from witness_engine.reading import LabFile, read_circuits
 from witness_engine.store import Store
 from witness_engine.training.baselines import fidelity_witness
 

@@ -4,7 +4,7 @@ from tests.apptest import checked, click, finish_jobs, open_page, text_of
 from tests.ibm.loopback import KEY
 from tests.ibm.submitting import submitted
 from witness_engine import jobs, state
-from witness_engine.ibm.saved import load_sweep
+from witness_engine.ibm.sweeps.saved import load_sweep
 from witness_engine.store import Store
 from witness_engine.training.baselines import fidelity_witness
 

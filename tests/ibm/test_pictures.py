@@ -9,9 +9,9 @@ from qiskit import QuantumCircuit
 
 from tests.ibm.witnesses import lopsided_witness
 from witness_engine.ibm import SweepOptions, fake_device, pictures, simulate_sweep, summary
-from witness_engine.ibm.circuits import diagram_of
-from witness_engine.ibm.diagram import Step
-from witness_engine.ibm.report import sweep_report
+from witness_engine.ibm.circuits.diagram import DiagramStep
+from witness_engine.ibm.circuits.measurement import diagram_of
+from witness_engine.ibm.sweeps.report import sweep_report
 
 
 @pytest.fixture(scope="module")
@@ -83,8 +83,8 @@ def test_a_diagram_keeps_controls_and_its_text_stays_text():
     circuit.cx(2, 0)
     circuit.cx(0, 1, ctrl_state=0)
     diagram = diagram_of(circuit, (7, 8, 9), waits=True)
-    assert diagram.steps[0] == Step(label="X", wires=(0,), controls=(2,))
+    assert diagram.steps[0] == DiagramStep(label="X", wires=(0,), controls=(2,))
     assert not diagram.steps[1].controls  # a dot would stand for a control on 1
-    odd = replace(diagram, steps=(*diagram.steps, Step(label="<script>", wires=(1,))))
+    odd = replace(diagram, steps=(*diagram.steps, DiagramStep(label="<script>", wires=(1,))))
     texts = {element.text for element in ElementTree.fromstring(odd.svg())}
     assert {"q7", "q9", "Wait", "Measure", "<script>"} <= texts

@@ -12,17 +12,17 @@ from tests.examples import bell_witness
 from tests.ibm.witnesses import noiseless_line, random_observable
 from witness_engine import InputError, Monitor, Witness, jobs, load_witness, save_witness
 from witness_engine.ibm import summary
-from witness_engine.ibm.circuit_plan import plan_circuits
-from witness_engine.ibm.circuits import from_qiskit
+from witness_engine.ibm.circuits.circuit_plan import plan_circuits
+from witness_engine.ibm.circuits.measurement import from_qiskit
 from witness_engine.ibm.device_training import predict_state
 from witness_engine.ibm.devices import fake_device
 from witness_engine.ibm.options import SweepOptions, parse_delays
-from witness_engine.ibm.saved import load_sweep, save_sweep, sweep_to_dict
-from witness_engine.ibm.simulation import simulate_sweep
-from witness_engine.ibm.simulator import Simulator
-from witness_engine.ibm.tomography import fitted_state
+from witness_engine.ibm.simulation.experiments import simulate_sweep
+from witness_engine.ibm.simulation.simulator import Simulator
+from witness_engine.ibm.sweeps.saved import load_sweep, save_sweep, sweep_to_dict
+from witness_engine.ibm.sweeps.tomography import fitted_state
 from witness_engine.jobs.tasks import ibm as tasks
-from witness_engine.linalg import outcome_probabilities
+from witness_engine.numerics.linalg import outcome_probabilities
 
 QUIET = SweepOptions(delays_us=[5], zz_khz=0, fidelity=False)
 

@@ -14,13 +14,13 @@ from tests.ibm.loopback import sampled_bits
 from tests.ibm.result_files import newer, older
 from tests.ibm.witnesses import noiseless_line
 from witness_engine import InputError, save_witness, state
-from witness_engine.counts.circuits import read_circuits
-from witness_engine.counts.readers.ibm import read_ibm_result
-from witness_engine.ibm.circuit_plan import plan_circuits
-from witness_engine.ibm.manifest import manifest_text
+from witness_engine.ibm.circuits.circuit_plan import plan_circuits
+from witness_engine.ibm.circuits.manifest import manifest_text
 from witness_engine.ibm.options import SweepOptions
-from witness_engine.ibm.uploads import assess_upload
-from witness_engine.linalg import PAULI_BASES, kron, outcome_probabilities
+from witness_engine.ibm.sweeps.uploads import assess_upload
+from witness_engine.numerics.linalg import PAULI_BASES, kron, outcome_probabilities
+from witness_engine.reading.circuits import read_circuits
+from witness_engine.reading.formats.ibm import read_ibm_result
 from witness_engine.training.baselines import fidelity_witness
 
 

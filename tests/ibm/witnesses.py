@@ -9,7 +9,7 @@ from qiskit.transpiler import InstructionProperties, QubitProperties
 from tests.examples import random_state
 from witness_engine import Setting, State, Witness
 from witness_engine.ibm.devices import Device, fake_device
-from witness_engine.linalg import kron, random_unitary
+from witness_engine.numerics.linalg import kron, random_unitary
 from witness_engine.training.baselines import fidelity_witness
 
 

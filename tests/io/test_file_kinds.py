@@ -4,9 +4,9 @@ import pytest
 from PIL import Image
 
 from witness_engine import InputError
-from witness_engine.counts import LabFile, read_circuits, read_file
 from witness_engine.gallery import GALLERY
 from witness_engine.io.file_kinds import is_witness_file, refuse_picture
+from witness_engine.reading import LabFile, read_circuits, read_file
 from witness_engine.states import state_from_bytes
 from witness_engine.witness import witness_from_json
 

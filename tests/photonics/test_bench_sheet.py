@@ -7,7 +7,7 @@ from tests.examples import bell_witness
 from tests.photonics.jones import transmission
 from witness_engine import save_witness, stabiliser_witness, state, unbiased_witness
 from witness_engine.charts import axes_charts
-from witness_engine.linalg import random_unitary
+from witness_engine.numerics.linalg import random_unitary
 from witness_engine.photonics import Analyser, printable_sheet, projector_rows
 from witness_engine.witness.turning import turned
 

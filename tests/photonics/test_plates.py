@@ -7,7 +7,7 @@ import pytest
 from tests.examples import bell_witness, random_witness
 from tests.photonics.jones import transmission
 from witness_engine import InputError, save_witness, stabiliser_witness
-from witness_engine.linalg import PAULI_BASES, random_kets
+from witness_engine.numerics.linalg import PAULI_BASES, random_kets
 from witness_engine.photonics.plates import Analyser, plate_sheet
 from witness_engine.states import SymmetricState
 from witness_engine.witness.forms.symmetric import symmetric_witness

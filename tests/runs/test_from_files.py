@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from witness_engine import Apparatus, InputError, load_witness
-from witness_engine.counts import LabFile, gather_paths
 from witness_engine.photonics.examples import FOLDER, make_examples, save_example_run
+from witness_engine.reading import LabFile, gather_paths
 from witness_engine.runs import Inputs, analyze_run, open_run, save_run
 from witness_engine.store import Store
 from witness_engine.witness.file import witness_from_json

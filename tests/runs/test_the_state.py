@@ -13,7 +13,7 @@ from tests.examples import bell_witness
 from witness_engine import jobs, save_witness, state
 from witness_engine.analysis import Prediction
 from witness_engine.charts import chart_csv, chart_spec, prediction_chart
-from witness_engine.linalg import PAULI_BASES, outcome_probabilities
+from witness_engine.numerics.linalg import PAULI_BASES, outcome_probabilities
 from witness_engine.states import state_from_bytes
 from witness_engine.store import Store
 

@@ -3,7 +3,7 @@ import pytest
 
 from tests.examples import random_state
 from witness_engine import state
-from witness_engine.partitions import parse_rules_out, partition_label
+from witness_engine.numerics.partitions import parse_rules_out, partition_label
 from witness_engine.states.cuts import blocking_cuts, cuts
 
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 
 from tests.states.checks import assert_is_a_state, assert_is_vector
 from witness_engine import InputError, state
-from witness_engine.linalg import complex_normal
+from witness_engine.numerics.linalg import complex_normal
 from witness_engine.states import state_from_text
 
 PHASE = np.exp(1j * np.pi / 4)

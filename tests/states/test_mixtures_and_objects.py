@@ -9,7 +9,7 @@ from qiskit.quantum_info import DensityMatrix, Statevector
 
 from tests.states.checks import assert_is_a_state, assert_is_vector
 from witness_engine import InputError, state
-from witness_engine.linalg import complex_normal
+from witness_engine.numerics.linalg import complex_normal
 from witness_engine.states import state_from_bytes, state_from_text
 
 

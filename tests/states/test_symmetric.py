@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from witness_engine import InputError, state
-from witness_engine.linalg import kron, random_unitary
+from witness_engine.numerics.linalg import kron, random_unitary
 from witness_engine.states import SymmetricState, state_from_bytes, symmetric_state
 from witness_engine.states.dicke import embedding, powers
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings, strategies as st
 from tests.examples import random_state
 from tests.states.checks import assert_is_a_state, assert_is_vector
 from witness_engine import InputError, State, state
-from witness_engine.linalg import complex_normal, dagger, random_unitary
+from witness_engine.numerics.linalg import complex_normal, dagger, random_unitary
 
 
 def test_a_vector_is_normalised_and_comes_back(rng):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from witness_engine.linalg import complex_normal, dagger, kron
+from witness_engine.numerics.linalg import complex_normal, dagger, kron
 from witness_engine.states.dicke import ones_of_each_string
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.covering import covering_angle

@@ -5,9 +5,9 @@ import pytest
 from tests.examples import bell_witness
 from witness_engine import InputError
 from witness_engine.analysis import Analysis
-from witness_engine.counts import LabFile
 from witness_engine.gallery import GALLERY
 from witness_engine.photonics import save_example_run
+from witness_engine.reading import LabFile
 from witness_engine.runs import Inputs, listed_runs, open_run
 from witness_engine.runs.saved import Finding, SavedRun
 from witness_engine.runs.saved_files import default_name

@@ -4,7 +4,7 @@ from hypothesis import given, settings, strategies as st
 
 from tests.examples import random_state, turned
 from witness_engine import InputError, NoWitnessError, state
-from witness_engine.linalg import PAULI_BASES, reduced_state
+from witness_engine.numerics.linalg import PAULI_BASES, reduced_state
 from witness_engine.training.baselines import (
     fidelity_figures,
     fidelity_witness,

@@ -13,7 +13,7 @@ import pytest
 
 from tests.examples import bell_witness, random_state
 from witness_engine import InputError, Monitor, NoWitnessError, state
-from witness_engine.linalg import PAULI_BASES, partial_transpose, reduced_state
+from witness_engine.numerics.linalg import PAULI_BASES, partial_transpose, reduced_state
 from witness_engine.training.published import (
     check_published,
     memory,

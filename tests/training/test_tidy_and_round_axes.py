@@ -16,7 +16,7 @@ from witness_engine import (
     state,
     train,
 )
-from witness_engine.linalg import dagger, kron, random_unitary
+from witness_engine.numerics.linalg import dagger, kron, random_unitary
 from witness_engine.photonics import Analyser, plate_sheet
 from witness_engine.states.bloch import axis_angles, axis_basis
 from witness_engine.training.baselines import stabiliser_witness

@@ -5,7 +5,7 @@ import pytest
 
 from tests.examples import random_state, turned
 from witness_engine import InputError, State, WitnessError, state
-from witness_engine.linalg import partial_transpose
+from witness_engine.numerics.linalg import partial_transpose
 from witness_engine.verification import ppt_mixtures
 from witness_engine.verification.ppt_mixtures import genuine_negativity, limit
 

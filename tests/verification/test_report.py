@@ -8,7 +8,7 @@ import pytest
 
 from tests.examples import bell_witness, random_state, turned
 from witness_engine import Setting, State, Witness, load_witness, save_witness, state, train
-from witness_engine.linalg import reduced_state
+from witness_engine.numerics.linalg import reduced_state
 from witness_engine.training.baselines import fidelity_witness, stabiliser_witness
 from witness_engine.verification.product_text import describe_product
 from witness_engine.verification.report import verify

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from witness_engine import InputError, limit, state, verify
-from witness_engine.linalg import random_unitary
+from witness_engine.numerics.linalg import random_unitary
 from witness_engine.states.dicke import powers
 from witness_engine.training.baselines.ghz import ghz_fidelity_witness, ghz_stabiliser_witness
 from witness_engine.verification.comparison import baselines_for

@@ -6,8 +6,8 @@ from hypothesis import given, settings, strategies as st
 
 from tests.examples import bell_witness
 from witness_engine import state
-from witness_engine.linalg import complex_normal, dagger, partial_transpose
-from witness_engine.partitions import bipartitions, transposable_sides
+from witness_engine.numerics.linalg import complex_normal, dagger, partial_transpose
+from witness_engine.numerics.partitions import bipartitions, transposable_sides
 from witness_engine.witness.certificate import Entry, Term, proved_floor
 from witness_engine.witness.seesaw import lowest_product_state
 

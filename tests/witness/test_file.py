@@ -12,7 +12,7 @@ from hypothesis import given, settings, strategies as st
 
 from tests.examples import bell_witness, random_state
 from witness_engine import InputError, Setting, Witness, load_witness, save_witness
-from witness_engine.linalg import complex_normal, random_unitary
+from witness_engine.numerics.linalg import complex_normal, random_unitary
 from witness_engine.witness.certificate import Entry, Term
 from witness_engine.witness.file import witness_from_dict, witness_from_json, witness_to_json
 

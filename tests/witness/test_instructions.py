@@ -6,7 +6,7 @@ from hypothesis import given, strategies as st
 
 from tests.examples import bell_witness
 from witness_engine import state
-from witness_engine.linalg import PAULI_BASES, fourier_basis, random_kets, random_unitary
+from witness_engine.numerics.linalg import PAULI_BASES, fourier_basis, random_kets, random_unitary
 from witness_engine.training.baselines import fidelity_witness
 from witness_engine.witness.instructions import describe_basis, describe_ket, split_shots
 

@@ -5,7 +5,7 @@ import pytest
 
 from tests.examples import bell_witness, random_state
 from witness_engine import Setting, Witness, state
-from witness_engine.linalg import outcome_labels, random_unitary
+from witness_engine.numerics.linalg import outcome_labels, random_unitary
 from witness_engine.witness.certificate import Entry, Term
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from tests.examples import random_state, turned
 from witness_engine import state
-from witness_engine.partitions import bipartitions, covered_partitions
+from witness_engine.numerics.partitions import bipartitions, covered_partitions
 from witness_engine.witness.seesaw import lowest_product_state
 
 

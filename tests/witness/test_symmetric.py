@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from witness_engine import InputError, load_witness, state
-from witness_engine.linalg import complex_normal, kron, random_kets, random_unitary
+from witness_engine.numerics.linalg import complex_normal, kron, random_kets, random_unitary
 from witness_engine.states import SymmetricState
 from witness_engine.states.dicke import embedding
 from witness_engine.training.baselines import fidelity_witness, stabiliser_witness

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from witness_engine.analysis.estimators import BySetting, Estimator, Tested
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.p_value import SIGNIFICANCE
 from witness_engine.statistics.solving import first_root

@@ -13,8 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from witness_engine.analysis.layout import Layout, are_whole, equally_exposed
-from witness_engine.linalg import Array, Dims
-from witness_engine.pair_settings import setting_probabilities
+from witness_engine.numerics.linalg import Array, Dims
+from witness_engine.numerics.pair_settings import setting_probabilities
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.fixed_test import FixedTest
 from witness_engine.statistics.outcomes import JointOutcomes, OutcomeClasses
@@ -131,7 +131,7 @@ class BySetting:
         undone = self.classes.undoing_readout(self.weights, self._errors_by_setting(errors))
         return replace(self, weights=undone)
 
-    def unlit(self, numbers: Array) -> Array:
+    def uncounted(self, numbers: Array) -> Array:
         """The positions of the tallies whose counts should normalise, but add up to nothing."""
         return self.positions[numbers[self.positions].sum(axis=1) <= 0].ravel()
 
@@ -199,7 +199,7 @@ class ByProjector:
     def mitigated(self, errors: Array) -> None:
         """Readout errors belong to devices, whose settings are complete."""
 
-    def unlit(self, numbers: Array) -> Array:
+    def uncounted(self, numbers: Array) -> Array:
         """The positions of the tallies whose counts should normalise, but add up to nothing."""
         lit = self.normaliser @ (numbers / self.seconds) > 0
         return np.flatnonzero((self.normaliser != 0) & ~lit)

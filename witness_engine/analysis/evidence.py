@@ -8,14 +8,14 @@ import numpy as np
 
 from witness_engine.analysis.estimators import ByProjector
 from witness_engine.analysis.expansion import Expansion, expand
-from witness_engine.analysis.guards import Objection, objection_to
+from witness_engine.analysis.guards.marginals import objection_to_ones
+from witness_engine.analysis.guards.objections import Objection, objection_to
+from witness_engine.analysis.guards.own_counts import was_fitted_on, was_fitted_on_ones
 from witness_engine.analysis.layout import checked_numbers, find_layout
 from witness_engine.analysis.ones_counts import count_by_ones, from_layout
 from witness_engine.analysis.ones_expansion import expand_by_ones
-from witness_engine.analysis.ones_guards import objection_to_ones
-from witness_engine.analysis.own_counts import was_fitted_on, was_fitted_on_ones
 from witness_engine.counts.tallies import Counts
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states.target import MAX_PARTIES
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.witness.forms.symmetric import blocks_of, expanded, is_symmetric

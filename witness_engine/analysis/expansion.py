@@ -22,7 +22,7 @@ from witness_engine.analysis.layout import (
 )
 from witness_engine.analysis.missing import describe_missing
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, dagger, kron
+from witness_engine.numerics.linalg import Array, dagger, kron
 from witness_engine.witness.record import Setting, Witness
 
 MAX_MATRIX_ENTRIES = 20_000_000

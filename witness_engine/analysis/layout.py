@@ -9,7 +9,7 @@ import numpy as np
 
 from witness_engine.counts.tallies import Counts, Tally
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array, Dims, dagger, kron, nearest_unitary
+from witness_engine.numerics.linalg import Array, Dims, dagger, kron, nearest_unitary
 from witness_engine.statistics.thinning import thinned
 from witness_engine.witness.record import Witness
 

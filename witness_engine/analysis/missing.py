@@ -15,7 +15,7 @@ from witness_engine.analysis.layout import (
     projector_rows,
 )
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import PAULI_BASES, Array
+from witness_engine.numerics.linalg import PAULI_BASES, Array
 from witness_engine.witness.record import Witness
 
 _LISTED = 12

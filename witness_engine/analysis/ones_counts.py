@@ -16,7 +16,7 @@ from witness_engine.analysis.layout import (
 )
 from witness_engine.counts.tallies import Counts, SeenOutcomes, bases_of
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.dicke import ones_of_each_string
 from witness_engine.witness.record import Witness
 

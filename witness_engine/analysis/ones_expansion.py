@@ -11,7 +11,7 @@ from witness_engine.analysis.layout import KET_ROUNDING
 from witness_engine.analysis.missing import listed
 from witness_engine.analysis.ones_counts import OnesCounts, distances
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states.dicke import multiplicities, ones_of_each_string
 from witness_engine.statistics.ones import NumbersOfOnes
 from witness_engine.statistics.shots import ShotModel

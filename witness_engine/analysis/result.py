@@ -1,7 +1,7 @@
 """The result of an analysis."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
 Verdict = Literal["entangled", "inconclusive", "not detected"]
@@ -28,6 +28,20 @@ class Step:
         }
 
 
+@dataclass(frozen=True)
+class Bound:
+    """An amount of entanglement that the counts show. `field` names it in the `Analysis`."""
+
+    field: str
+    label: str
+    text: str
+
+
+def _bound(default: Any = None, *, withdrawn: Any = None) -> Any:
+    """A field that rests on the verdict's test. `withdrawn` is its value when nothing is shown."""
+    return field(default=default, metadata={"withdrawn": withdrawn})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
     """A verdict on raw counts, with its reason.
@@ -43,7 +57,8 @@ class Analysis:
     `claim` is what the verdict `entangled` shows. `schmidt_number` for a pair and `depth` for more
     parties are the least that the counts show. `negativity_at_least` holds with 99% confidence
     after the allowances, for the measure `negativity_name`. Each is None where it does not apply.
-    A fit is tested on `held_out` counts, and may climb a `ladder` of further claims.
+    A fit is tested on `held_out` counts, and may climb a `ladder` of further claims. `platform`
+    is `photons` or `device`, whichever was assumed, or empty for an apparatus of the user's own.
     """
 
     value: float
@@ -68,33 +83,39 @@ class Analysis:
     claim: str = ""
     proved: bool = False
     held_out: bool = False
-    schmidt_number: int | None = None
-    depth: int | None = None
-    negativity_at_least: float | None = None
+    schmidt_number: int | None = _bound(withdrawn=1)
+    depth: int | None = _bound(withdrawn=1)
+    negativity_at_least: float | None = _bound()
     negativity_name: str | None = None
-    entangled_across: tuple[str, ...] = ()
-    ladder: tuple[Step, ...] = ()
+    entangled_across: tuple[str, ...] = _bound((), withdrawn=())
+    ladder: tuple[Step, ...] = _bound((), withdrawn=())
+    platform: str = ""
 
     def showing_nothing(self) -> "Analysis":
-        """The same figures, with every amount of entanglement withdrawn."""
-        return replace(
-            self,
-            schmidt_number=self.schmidt_number and 1,
-            depth=self.depth and 1,
-            negativity_at_least=None,
-            entangled_across=(),
-            ladder=(),
-        )
+        """The same figures, with every bound withdrawn."""
+        bounds = (f for f in fields(self) if f.metadata and getattr(self, f.name) is not None)
+        return replace(self, **{bound.name: bound.metadata["withdrawn"] for bound in bounds})
+
+    @property
+    def bounds(self) -> list[Bound]:
+        """Every amount of entanglement that is shown."""
+        rungs = {"schmidt_number": "Schmidt number", "depth": "depth"}
+        found = [
+            Bound(name, label, f"at least {least}")
+            for name, label in rungs.items()
+            if (least := getattr(self, name) or 1) > 1
+        ]
+        if self.entangled_across and self.verdict != "entangled":
+            cuts = "; ".join(self.entangled_across)
+            found.append(Bound("entangled_across", "entangled across", cuts))
+        if least := rounded_down(self.negativity_at_least or 0):
+            text = f"at least {least:g} (99% confidence)"
+            found.append(Bound("negativity_at_least", str(self.negativity_name), text))
+        return found
 
     def amounts(self) -> list[tuple[str, str]]:
-        """How much entanglement is shown, as labelled figures."""
-        rungs = [("Schmidt number", self.schmidt_number), ("depth", self.depth)]
-        rows = [(name, f"at least {least}") for name, least in rungs if least and least > 1]
-        if self.entangled_across and self.verdict != "entangled":
-            rows.append(("entangled across", "; ".join(self.entangled_across)))
-        if least := rounded_down(self.negativity_at_least or 0):
-            rows.append((str(self.negativity_name), f"at least {least:g} (99% confidence)"))
-        return rows
+        """The `bounds` as labelled figures."""
+        return [(bound.label, bound.text) for bound in self.bounds]
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON."""
@@ -134,11 +155,6 @@ class Analysis:
                 *(f"  Note: {note}" for note in self.notes),
             ]
         )
-
-
-def is_warning(note: str) -> bool:
-    """Whether a note must be seen with the verdict, and not only on request."""
-    return note.startswith(("Warning", "Left out"))
 
 
 def rounded_down(bound: float) -> float:

@@ -8,23 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from witness_engine.analysis.allowing import allowed_for, other_apparatus
 from witness_engine.analysis.amounts import least_shown, least_violation
 from witness_engine.analysis.bit_order import require_same_mirrored
 from witness_engine.analysis.estimators import Estimator
 from witness_engine.analysis.evidence import Evidence, estimates, gather
-from witness_engine.analysis.guards import FITTED_ON_THESE, objection_to_value
+from witness_engine.analysis.guards.objections import FITTED_ON_THESE, objection_to_value
 from witness_engine.analysis.layout import are_whole
 from witness_engine.analysis.missing import listed
+from witness_engine.analysis.platforms import assumptions_for, other_apparatus
 from witness_engine.analysis.reasons import judge
 from witness_engine.analysis.result import NOT_SEPARABLE, Analysis
-from witness_engine.counts.dataset import as_counts
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError, WitnessError
-from witness_engine.linalg import Array
+from witness_engine.notes import warning
+from witness_engine.numerics.linalg import Array
+from witness_engine.reading.dataset import as_counts
 from witness_engine.statistics.allowances import MAX_BASIS_ERROR_DEG, MAX_DRIFT_PERCENT, Allowances
 from witness_engine.statistics.apparatus import ApparatusLike
-from witness_engine.statistics.p_value import SIGNIFICANCE as SIGNIFICANCE  # here in version 0.1
+from witness_engine.statistics.p_value import SIGNIFICANCE
 from witness_engine.statistics.solving import first_root
 from witness_engine.witness.file import as_witness
 from witness_engine.witness.negativity import negativity_name, negativity_slope
@@ -46,9 +47,9 @@ def analyze(
 
     `counts` is a `Counts` record, or a path, a dictionary or a DataFrame, as for `read_counts`.
     The verdict allows for every basis being off by `basis_error_deg` on the Bloch sphere, for every
-    projector's rate being off by `drift_percent`, and for the counts' readout errors. The first two
-    default to 2 for photons and to 0 on a device. `readout_percent` is the least readout error that
-    is allowed for. `apparatus` is `photons`, `device` or an `Apparatus`, and gives the defaults.
+    projector's rate being off by `drift_percent`, and for `readout_percent`. Those that are
+    not given are the `apparatus`'s: `photons`, `device` or an `Apparatus`. Without one, the
+    platform is that which the files show, or else photons.
 
     Source: docs/statistics.md derives the p-value and the allowances. It tests by betting, as in
     Waudby-Smith and Ramdas, "Estimating means of bounded random variables by betting",
@@ -60,9 +61,10 @@ def analyze(
     """
     witness = as_witness(witness)
     stated = as_counts(counts)
-    counts, allowances = allowed_for(
+    assumed = assumptions_for(
         stated, witness.dims, basis_error_deg, drift_percent, readout_percent, apparatus
     )
+    counts, allowances = assumed.counts, assumed.allowances
     evidence = gather(witness, counts)
     status = witness.status
     if status == "invalid":
@@ -90,7 +92,8 @@ def analyze(
         verdict="not detected",
         reason=f"The value is not negative{' beyond rounding' * (value < -witness.slack)}, so the "
         f"counts do not show {witness.claim}. {NOT_SEPARABLE}",
-        notes=(*counts.notes, *evidence.notes, *_notes(counts, evidence)),
+        notes=(*counts.notes, *evidence.notes, *_notes(evidence), *assumed.notes),
+        platform=assumed.platform,
         allowance=max(tested.value - value, 0.0),
         basis_error_deg=allowances.basis_error_deg,
         drift_percent=allowances.drift_percent,
@@ -125,11 +128,17 @@ def analyze(
         reason += f" The claim tested was {witness.claim}."
     if status == "searched":
         reason += " The witness is only searched, not proved: the verdict rests on that search."
+
+    def passes(faults: Allowances) -> bool:
+        test = tested if faults is allowances else estimator.tested(numbers, faults, slack)
+        return whole and test.p_value < SIGNIFICANCE
+
+    doubts = (*other_apparatus(witness, allowances), *assumed.suggestion(passes))
     return replace(
         analysis,
         verdict=verdict,
         reason=reason,
-        notes=(*analysis.notes, *other_apparatus(witness, allowances)),
+        notes=(*analysis.notes, *doubts),
         explaining_basis_error_deg=_least(lambda x: raised(basis_error_deg=x), MAX_BASIS_ERROR_DEG),
         explaining_drift_percent=_least(lambda x: raised(drift_percent=x), MAX_DRIFT_PERCENT),
     )
@@ -165,7 +174,7 @@ def _subtracted(witness: Witness, counts: Counts, evidence: Evidence) -> float |
     estimator, numbers = evidence.expansion.estimator, evidence.numbers
     if np.isfinite(evidence.backgrounds).all():
         signal = numbers - evidence.backgrounds
-        return None if len(estimator.unlit(signal)) else estimator.estimate(signal)[0]
+        return None if len(estimator.uncounted(signal)) else estimator.estimate(signal)[0]
     fraction = counts.noise_fraction
     if fraction is None or not 0 < fraction < 1:
         return None
@@ -173,14 +182,14 @@ def _subtracted(witness: Witness, counts: Counts, evidence: Evidence) -> float |
     return (estimator.estimate(numbers)[0] - fraction * on_noise) / (1 - fraction)
 
 
-def _notes(counts: Counts, evidence: Evidence) -> Iterator[str]:
+def _notes(evidence: Evidence) -> Iterator[str]:
     expansion, numbers, lowest = evidence.expansion, evidence.numbers, evidence.lowest
     if expansion.note:
         yield expansion.note
-    if len(unlit := expansion.estimator.unlit(numbers)):
-        names = listed([evidence.labels[position] for position in unlit])
-        yield (
-            f"Warning: a whole setting has no counts ({names}). It is taken at its least "
+    if len(uncounted := expansion.estimator.uncounted(numbers)):
+        names = listed([evidence.labels[position] for position in uncounted])
+        yield warning(
+            f"a whole setting has no counts ({names}). It is taken at its least "
             "favourable, so the value is only an upper bound."
         )
     if not are_whole(numbers):
@@ -189,12 +198,7 @@ def _notes(counts: Counts, evidence: Evidence) -> Iterator[str]:
             "and the error bar is not to be trusted, until their scale is given."
         )
     if expansion.estimator.estimate(numbers)[0] < lowest - 1e-6 * abs(lowest):
-        yield (
-            f"Warning: no state gives a value below {lowest:.4f}. Unless the error bar covers the "
+        yield warning(
+            f"no state gives a value below {lowest:.4f}. Unless the error bar covers the "
             "gap, the rate drifted or the projectors are not as labelled."
-        )
-    if counts.platform == "device" and counts.readout_errors is None:
-        yield (
-            "Warning: the device's readout errors are not known, so the verdict does not allow "
-            "for them."
         )

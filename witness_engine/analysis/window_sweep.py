@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from witness_engine.analysis.verdict import estimate_values
-from witness_engine.counts.dataset import Dataset
 from witness_engine.counts.window import Window
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
+from witness_engine.reading.dataset import Dataset
 from witness_engine.witness.record import Witness
 
 _POINTS = 20

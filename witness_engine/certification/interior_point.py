@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from witness_engine.certification.program import Attempt, Program
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 
 _MOST_STEPS = 50
 _TO_THE_BOUNDARY = 0.95

@@ -3,7 +3,7 @@
 import numpy as np
 
 from witness_engine.certification.pair_terms import PairTerms, soft_lowest
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.progress import Monitor, Progress
 from witness_engine.witness.certificate import Entry
 

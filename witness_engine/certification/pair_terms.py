@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, complex_normal, dagger, partial_transpose
+from witness_engine.numerics.linalg import Array, Dims, complex_normal, dagger, partial_transpose
 from witness_engine.witness.certificate import Entry, Reduction, Term, reduction
 
 

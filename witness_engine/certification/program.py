@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, dagger, partial_transpose
-from witness_engine.partitions import Partition, transposable_sides
+from witness_engine.numerics.linalg import Array, Dims, dagger, partial_transpose
+from witness_engine.numerics.partitions import Partition, transposable_sides
 from witness_engine.witness.certificate import Entry, Term
 
 

@@ -8,8 +8,8 @@ from witness_engine.certification.pair_search import seek_pair_entry
 from witness_engine.certification.pair_terms import PairTerms
 from witness_engine.certification.program import Attempt, Program
 from witness_engine.certification.splitting import splitting_attempts
-from witness_engine.linalg import Array, Dims
-from witness_engine.partitions import Partition, partition_label
+from witness_engine.numerics.linalg import Array, Dims
+from witness_engine.numerics.partitions import Partition, partition_label
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.states.target import MAX_DIMENSION
 from witness_engine.witness.certificate import Certificate, Entry, proved_floor

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from witness_engine.certification.program import Attempt, Program
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 
 _ROUNDS_AN_ATTEMPT = 10
 _MEMORY = 15

@@ -6,7 +6,7 @@ import altair as alt
 import numpy as np
 
 from witness_engine.charts.theme import BLUE, GREY
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states.bloch import bloch_vector
 from witness_engine.witness.instructions import parties_alike
 from witness_engine.witness.record import Witness

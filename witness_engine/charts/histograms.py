@@ -15,7 +15,7 @@ from witness_engine.charts.theme import (
     PALETTE,
     VALUE_TITLE,
 )
-from witness_engine.counts.dataset import Dataset
+from witness_engine.reading.dataset import Dataset
 
 MAX_CURVES = len(PALETTE) - 1
 

@@ -4,7 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from witness_engine.analysis import Prediction
+from witness_engine.analysis import PredictedCounts
 from witness_engine.charts.theme import BLUE, GREY, HEIGHT, ORANGE
 
 _MAX_BARS = 64
@@ -12,7 +12,7 @@ _MAX_POINTS = 4000
 _SERIES = ("measured", "predicted")
 
 
-def prediction_chart(prediction: Prediction) -> alt.TopLevelMixin:
+def prediction_chart(prediction: PredictedCounts) -> alt.TopLevelMixin:
     """A bar for each count. Many counts are drawn against their predictions instead."""
     table = pd.DataFrame(
         {

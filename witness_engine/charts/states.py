@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from witness_engine.charts.theme import BLUE, DIVERGING_SCHEME, ORANGE
-from witness_engine.linalg import Array, outcome_labels
+from witness_engine.numerics.linalg import Array, outcome_labels
 from witness_engine.states import State, StateLike, SymmetricState, state
 
 _PARTS = ("real part", "imaginary part")

@@ -10,9 +10,9 @@ from witness_engine.cli.common import add_fault_arguments, add_json_flag, progre
 from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs, check_witness_output, may_be_witness
 from witness_engine.cli.read import add_reading_flags, flags_for, reading_options
-from witness_engine.counts import Choices, gather_paths
 from witness_engine.errors import InputError, quoted
 from witness_engine.io import write_atomically
+from witness_engine.reading import Choices, gather_paths
 from witness_engine.runs import (
     Inputs,
     Result,
@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> Outcome:
     if reading := result.analysis.suggested_reading:
         data["suggested_flag"] = f"--{reading}"
         lines.append(f"  If that is so, run this again with --{reading}.")
-    lines += [f"  {line}" for line in flags_for(result.experiment.counts.notes)]
+    lines += [f"  {line}" for line in flags_for(result.analysis.notes)]
     lines += _about_the_state(result, args.state_out)
     status = 0
     # The run is saved first, and no failure to write may hide the verdict or stop the rest.
@@ -120,10 +120,10 @@ def _analysed(args: argparse.Namespace) -> Result:
         if not args.fit:
             print("note: no witness was given, so one is fitted to the counts.", file=sys.stderr)
         first, *others = args.paths
-        lender = load_witness(first) if others and may_be_witness(Path(first)) else None
-        inputs = _inputs(args, others if lender else args.paths)
+        measured = load_witness(first) if others and may_be_witness(Path(first)) else None
+        inputs = _inputs(args, others if measured else args.paths)
         with progress_bar() as monitor:
-            return fit_run(inputs, monitor, lender)
+            return fit_run(inputs, monitor, measured)
     if args.rules_out != "biseparable" or args.dims is not None:
         raise InputError("--rules-out and --dims go with --fit. A witness file has its own.")
     witness = load_witness(args.paths[0])

@@ -15,7 +15,6 @@ from witness_engine.cli.ibm_flags import configure
 from witness_engine.cli.ibm_output import WRITTEN, run_outcome
 from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs, check_witness_output
-from witness_engine.counts import MAX_RESULT_BYTES, read_circuits
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.ibm import (
     SizeOptions,
@@ -31,6 +30,7 @@ from witness_engine.ibm import (
     uploads,
 )
 from witness_engine.io import decode_text, read_limited, write_atomically
+from witness_engine.reading import MAX_RESULT_BYTES, read_circuits
 from witness_engine.store import StoreError
 
 __all__ = ["configure", "run"]

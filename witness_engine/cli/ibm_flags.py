@@ -4,9 +4,9 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 
 from witness_engine.cli.common import add_json_flag, allow_leading_minus
-from witness_engine.counts import BIT_ORDERS, MISSING_OUTCOMES
 from witness_engine.ibm import DEFAULT_DELAYS, DEFAULT_READOUT_PERCENT, SIZE_WITNESSES, SweepOptions
 from witness_engine.io import DECIMAL_MARKS
+from witness_engine.reading import BIT_ORDERS, MISSING_OUTCOMES
 
 _DEFAULT = SweepOptions()
 

@@ -9,7 +9,11 @@ from witness_engine import Counts
 from witness_engine.cli.common import add_json_flag
 from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs
-from witness_engine.counts import (
+from witness_engine.counts import label_in_name, numbered_label
+from witness_engine.errors import AmbiguousInputError, InputError, quoted
+from witness_engine.io import DECIMAL_MARKS
+from witness_engine.notes import as_note
+from witness_engine.reading import (
     ANGLES,
     BIT_ORDERS,
     MISSING_OUTCOMES,
@@ -22,26 +26,13 @@ from witness_engine.counts import (
     assemble,
     gather_paths,
     is_ibm_result,
-    label_in_name,
     layout_for,
     load_layout,
     naming,
-    numbered_label,
     read_file,
     read_ibm_result,
     save_layout,
 )
-from witness_engine.errors import AmbiguousInputError, InputError, quoted
-from witness_engine.io import DECIMAL_MARKS
-
-# Notes also appear on pages and in reports, so they name no flags themselves.
-_FLAGS_BY_WORDS = {
-    "set the handedness": "--handedness",
-    "give the count scale": "--count-scale",
-    "If they were, say so": "--recorded together",
-    "one after another, say so": "--recorded separately",
-    "those of polarisers": "--angles",
-}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -97,7 +88,7 @@ def reading_options(args: argparse.Namespace) -> ReadOptions:
 
 def flags_for(notes: Sequence[str]) -> list[str]:
     """A line with the flags that answer these notes, if any does."""
-    flags = [flag for words, flag in _FLAGS_BY_WORDS.items() if any(words in n for n in notes)]
+    flags = dict.fromkeys(f"--{note.option}" for note in map(as_note, notes) if note.option)
     return [f"The flags for these notes: {', '.join(flags)}."] * bool(flags)
 
 

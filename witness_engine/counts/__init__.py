@@ -1,5 +1,7 @@
-"""From whatever a lab or a device saved to one `Counts` record."""
+"""The record that every experiment ends in, and the rules that make one."""
 
-import lazy_loader
+from witness_engine.counts.projectors import is_circular, label_in_name, numbered_label
+from witness_engine.moved import former_names
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__ = ["is_circular", "label_in_name", "numbered_label"]
+__getattr__ = former_names(__name__)

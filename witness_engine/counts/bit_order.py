@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from witness_engine.counts.lab_files import BIT_ORDERS
 from witness_engine.counts.tallies import Counts, Tally
 from witness_engine.errors import AmbiguousInputError
 
+BIT_ORDERS = ("qiskit", "left", "qiskit-words")
 LEFT_IS_TAKEN = (
     "The file does not say which end of an outcome is party 0, so the left is taken. The other "
     "end would only reverse the order of the parties."

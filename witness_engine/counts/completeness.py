@@ -9,18 +9,21 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, product
+from typing import Protocol
 
 import numpy as np
 
-from witness_engine.counts.lab_files import MISSING_OUTCOMES, ReadOptions
-from witness_engine.counts.parts import MAX_ROWS
 from witness_engine.counts.projectors import ONES, label_of, outcome_tally
 from witness_engine.counts.repeats import added_up
 from witness_engine.counts.tallies import Counts, SeenOutcomes, Tally
 from witness_engine.errors import AmbiguousInputError, InputError
-from witness_engine.linalg import Dims
+from witness_engine.notes import Note
+from witness_engine.numerics.linalg import Dims
 from witness_engine.states.target import is_too_large
 
+RECORDED = ("together", "separately")
+MISSING_OUTCOMES = ("zero", "unmeasured")
+MAX_ROWS = 1_000_000
 # From here on, two equal totals are taken for a fixed number of shots.
 _MANY_SHOTS = 100
 _ACCIDENT = 0.01
@@ -28,9 +31,24 @@ _FIXED = (
     "The totals show a fixed number of shots, so a setting's outcomes are read as those "
     "of the same shots, and any that is not listed as zero."
 )
+_MAYBE_TOGETHER = Note(
+    "The table does not say that a setting's outcomes were recorded together, so the larger "
+    "allowance for misalignment applies. If they were, say so.",
+    option="recorded together",
+)
 
 
-def completed(tallies: Sequence[Tally], options: ReadOptions) -> Counts:
+class Answers(Protocol):
+    """What the user has said of how a table was recorded."""
+
+    @property
+    def recorded(self) -> str | None: ...
+
+    @property
+    def missing_outcomes(self) -> str | None: ...
+
+
+def completed(tallies: Sequence[Tally], options: Answers) -> Counts:
     """A table's rows with their groups, its repeats added up, and the zeros that it leaves out."""
     plain = all("_" in tally.label for tally in tallies)
     settings = _by_setting(tallies)
@@ -40,10 +58,7 @@ def completed(tallies: Sequence[Tally], options: ReadOptions) -> Counts:
     if fixed:
         notes = (_FIXED,)
     elif plain and options.recorded is None:
-        notes = (
-            "The table does not say that a setting's outcomes were recorded together, so the "
-            "larger allowance for misalignment applies. If they were, say so.",
-        )
+        notes = (_MAYBE_TOGETHER,)
     if together:
         if "" in settings:
             raise InputError("Polariser angles are set one after another, not recorded together.")
@@ -86,7 +101,7 @@ def completed(tallies: Sequence[Tally], options: ReadOptions) -> Counts:
 def completed_shots(
     sparse: Sequence[SeenOutcomes],
     tallies: Sequence[Tally],
-    options: ReadOptions,
+    options: Answers,
     *,
     every_shot: bool,
 ) -> Counts:

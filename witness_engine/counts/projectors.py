@@ -6,14 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from witness_engine.counts.lab_files import ANGLES, HANDEDNESS
 from witness_engine.counts.tallies import Tally
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
-from witness_engine.linalg import PAULI_BASES, Array
+from witness_engine.notes import Note
+from witness_engine.numerics.linalg import PAULI_BASES, Array
+from witness_engine.numerics.unbiased import unbiased_setting
 from witness_engine.states.target import MAX_PARTIES
-from witness_engine.unbiased import unbiased_setting
 
-MAX_BITS = 64
+HANDEDNESS = {"plus": "(H + iV)/√2", "minus": "(H − iV)/√2"}
+# The degrees that the polarisation turns for each unit of a table's angles.
+ANGLES = {"polariser": 1.0, "half-wave": 2.0, "radians": 180 / np.pi}
 MAX_LEVELS = 256
 ONES = "_ones="  # as in the label s0_ones=3
 
@@ -198,10 +200,8 @@ def handedness_notes(labels: Iterable[str], handedness: str | None) -> tuple[str
     if not any(map(is_circular, labels)):
         return ()
     if handedness is None:
-        return (
-            f"R is read as {HANDEDNESS['plus']}, the default. If it is {HANDEDNESS['minus']} in "
-            "your lab, on any arm, set the handedness.",
-        )
+        note = f"R is read as {HANDEDNESS['plus']}, the default. If it is {HANDEDNESS['minus']} in "
+        return (Note(note + "your lab, on any arm, set the handedness.", option="handedness"),)
     arms = [HANDEDNESS[arm] for arm in handedness.split(",")]
     return (f"R is read as {', '.join(arms)}{', arm by arm' * (len(arms) > 1)}, as chosen.",)
 
@@ -213,7 +213,8 @@ def angle_note(labels: Iterable[str], angles: str | None) -> tuple[str, ...]:
         return (
             "The angles are read as half-wave-plate dials, and doubled: 0° is H and 22.5° is D.",
         )
-    return ("The angles are read as those of polarisers: 0° is H and 45° is D.",)
+    note = "The angles are read as those of polarisers: 0° is H and 45° is D."
+    return (Note(note, option="angles"),)
 
 
 def _by_angles(arms: Sequence[str], handedness: str | None, factor: float) -> Tally:

@@ -1,7 +1,7 @@
 """A projector that was recorded more than once: its counts add up, and so do its times."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from witness_engine.counts.tallies import Tally
 from witness_engine.errors import InputError
+from witness_engine.notes import warning
 
 # Two recordings of this many counts, at each of several projectors, never agree by chance.
 _MANY = 30
@@ -98,18 +99,18 @@ def _sum(same: Sequence[Tally], uneven: bool) -> Tally:
     )
 
 
-def _disagreement(repeated: Sequence[Sequence[Tally]]) -> tuple[str, ...]:
+def _disagreement(repeated: Sequence[Sequence[Tally]]) -> Iterator[str]:
     """Adding up hides an unsteady source or a wrong label, so a clear case is named."""
     for same in (same for same in repeated if same[0].group is None):
         counts, times = np.array([(tally.count, tally.seconds or 1.0) for tally in same]).T
         expected = counts.sum() * times / times.sum()
         if (np.abs(counts - expected) > 5 * np.sqrt(expected + 1) + 0.05 * expected).any():
             rates = counts / times
-            return (
-                f"Warning: the repeats of {same[0].label} disagree, with rates from "
-                f"{rates.min():g} to {rates.max():g}. Check their labels, and the source's drift.",
+            yield warning(
+                f"the repeats of {same[0].label} disagree, with rates from {rates.min():g} to "
+                f"{rates.max():g}. Check their labels, and the source's drift."
             )
-    return ()
+            return
 
 
 def _copies(repeated: Sequence[Sequence[Tally]]) -> tuple[str, ...]:

@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from witness_engine.counts.bits import PackedBits
 from witness_engine.errors import InputError
-from witness_engine.linalg import PAULI_BASES, Array, outcome_labels
+from witness_engine.numerics.linalg import PAULI_BASES, Array, outcome_labels
 from witness_engine.states.target import MAX_PARTIES, check_dims
 from witness_engine.witness.file import as_witness
 from witness_engine.witness.forms.symmetric import is_symmetric
@@ -39,6 +40,23 @@ class Tally:
     efficiency: float | None = None
 
 
+class _PackedField:
+    """A field that packs rows of bits, and reads back as the array that it was given."""
+
+    def __get__(self, seen: "SeenOutcomes | None", _: type) -> Array:
+        if seen is None:
+            raise AttributeError  # which tells `dataclass` that there is no default
+        return seen.bits.unpacked() if seen.bits else vars(seen)["_stored"]
+
+    def __set__(self, seen: "SeenOutcomes", given: ArrayLike | PackedBits) -> None:
+        if not isinstance(given, PackedBits):
+            given = np.asarray(given)
+            is_whole = given.ndim == 2 and given.dtype.kind in "biu"
+            if is_whole and given.min(initial=0) >= 0 and given.max(initial=0) <= 1:
+                given = PackedBits.of(given)
+        vars(seen)["_stored"] = given
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SeenOutcomes:
     """What the shots of one setting gave. An outcome that is not listed never occurred.
@@ -49,24 +67,39 @@ class SeenOutcomes:
     """
 
     setting: int | str
-    outcomes: Array
+    outcomes: _PackedField = _PackedField()
     counts: Array
     by_ones: bool = False
+
+    @property
+    def bits(self) -> PackedBits | None:
+        """The outcomes as they are kept, if they are bit strings."""
+        stored = vars(self)["_stored"]
+        return stored if isinstance(stored, PackedBits) else None
 
     @property
     def name(self) -> str:
         """The setting as a label spells it: `s2` or `XYZ`."""
         return self.setting if isinstance(self.setting, str) else f"s{self.setting}"
 
+    def changed(self, **fields: Any) -> "SeenOutcomes":
+        """`replace`, without unpacking the outcomes."""
+        return replace(self, **{"outcomes": vars(self)["_stored"]} | fields)
+
+    def labels(self) -> list[str]:
+        """Each outcome as a table spells it: `011`, `3:12`, or a number of ones."""
+        if self.bits:
+            return self.bits.labels()
+        return [":".join(map(str, np.ravel(outcome))) for outcome in self.outcomes]
+
     def summary(self) -> dict[str, float]:
         """Labelled counts for a report. Long bit strings are added up by their number of ones."""
-        name, outcomes = self.name, np.asarray(self.outcomes)
-        if self.by_ones or (outcomes.shape[1] > MAX_PARTIES and outcomes.max(initial=0) < 2):
-            ones = outcomes if self.by_ones else outcomes.sum(axis=1)
-            totals = np.bincount(ones.astype(int), self.counts).tolist()
-            return {f"{name}, ones: {k}": total for k, total in enumerate(totals) if total}
-        distinct, which = np.unique(outcomes, axis=0, return_inverse=True)
-        labels = (f"{name}_{':'.join(map(str, outcome))}" for outcome in distinct.tolist())
+        if self.by_ones or (self.bits and self.bits.width > MAX_PARTIES):
+            ones = self.bits.ones() if self.bits else self.outcomes.astype(int)
+            totals = np.bincount(ones, self.counts).tolist()
+            return {f"{self.name}, ones: {k}": total for k, total in enumerate(totals) if total}
+        distinct, which = np.unique(self.outcomes, axis=0, return_inverse=True)
+        labels = (f"{self.name}_{':'.join(map(str, outcome))}" for outcome in distinct.tolist())
         return dict(zip(labels, np.bincount(which.ravel(), self.counts).tolist(), strict=True))
 
 
@@ -74,6 +107,8 @@ class SeenOutcomes:
 class Counts:
     """One experiment's raw counts: single `tallies`, and `sparse` settings of any size.
 
+    The `platform` `device` is any whose qubits are read out one by one. `platform_sign` says
+    what in the files showed the platform, and is empty if nothing did.
     `readout_errors` has, for each qubit of a device, the chances of reading 0 as 1 and 1 as 0.
     `noise_fraction` is the background's share of the counts, known only from histograms.
     `not_raw` quotes each sign in the files that the numbers were processed, and `vouched` says
@@ -93,6 +128,7 @@ class Counts:
     vouched: bool = False
     identical: tuple[tuple[str, ...], ...] = ()
     bit_order_is_open: bool = False
+    platform_sign: str = ""
 
     def in_full(self, witness: Witness | None = None) -> "Counts":
         """The same counts with a tally for every outcome of the sparse settings."""
@@ -149,9 +185,9 @@ def _tallies_of(seen: SeenOutcomes, witness: Witness | None) -> list[Tally]:
             "that treats all qubits alike."
         )
     row = np.zeros(check_dims(tuple(map(len, bases))))
-    if seen.outcomes.shape[1] != row.ndim or (seen.outcomes >= row.shape).any():
+    if (outcomes := seen.outcomes).shape[1] != row.ndim or (outcomes >= row.shape).any():
         raise InputError(f"The outcomes of {name} are not those of dims {list(row.shape)}.")
-    np.add.at(row, tuple(seen.outcomes.T), seen.counts)
+    np.add.at(row, tuple(outcomes.T), seen.counts)
     return setting_tallies(bases, row.ravel(), group=name, prefix=f"{name}_", setting=index)
 
 

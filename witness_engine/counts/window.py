@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array
+from witness_engine.notes import warning
+from witness_engine.numerics.linalg import Array
 
 _SIGMAS = 5
 _TAIL = 0.01  # of the peak's height
@@ -90,11 +91,11 @@ class Profile:
         notes: tuple[str, ...] = ()
         if max(height, depth) < _SIGMAS:
             whole = Window(float(times[0] + times[-1]) / 2, len(times) * self.bin_width_ps)
-            note = "Warning: the summed histogram shows no peak, so the window takes in all of it."
+            note = warning("the summed histogram shows no peak, so the window takes in all of it.")
             return whole, (note,)
         if depth > height:
             excess, scale = -excess, dip_scale
-            notes = ("Warning: the sum has a dip in place of a peak. The window is on it.",)
+            notes = (warning("the sum has a dip in place of a peak. The window is on it."),)
         around = int(_boxcar(excess, scale).argmax())
         smooth = _boxcar(excess, scale // 2 | 1)
         start = max(around - scale, 0)
@@ -108,10 +109,11 @@ class Profile:
         top = smooth[peak]
         smooth[max(peak - 2 * reach, 0) : peak + 2 * reach + 1] = 0
         if smooth.max() > top / 2 and height > 2 * _SIGMAS:
-            notes += (
-                f"Warning: the window is on the tallest peak, at {window.center_ps:g} ps. There "
-                f"is another at {times[smooth.argmax()]:g} ps: check which is the true delay.",
+            doubt = warning(
+                f"the window is on the tallest peak, at {window.center_ps:g} ps. There is "
+                f"another at {times[smooth.argmax()]:g} ps: check which is the true delay."
             )
+            notes += (doubt,)
         return window, notes
 
     def widest_clear(self, window: Window) -> float:

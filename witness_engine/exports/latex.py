@@ -7,7 +7,7 @@ import numpy as np
 
 from witness_engine.exports.pauli import has_pauli_terms, pauli_terms
 from witness_engine.io.safe_text import latex
-from witness_engine.linalg import PAULI_BASES, Array, dagger
+from witness_engine.numerics.linalg import PAULI_BASES, Array, dagger
 from witness_engine.states.bloch import axis_angles
 from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Witness

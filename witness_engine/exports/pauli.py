@@ -7,7 +7,7 @@ import numpy as np
 
 from witness_engine.errors import InputError
 from witness_engine.io.safe_text import csv_text
-from witness_engine.linalg import PAULIS
+from witness_engine.numerics.linalg import PAULIS
 from witness_engine.states.symmetric import require_dense
 from witness_engine.states.target import MAX_PARTIES
 from witness_engine.witness.record import Witness

@@ -1,16 +1,13 @@
 from . import hardware as hardware
-from .account import Account as Account, Instance as Instance
-from .chart import delay_sweep_chart as delay_sweep_chart
-from .circuit_plan import plan_circuits as plan_circuits
-from .delay_sweep import DelaySweep as DelaySweep, Point as Point, delay_text as delay_text
+from .circuits.circuit_plan import plan_circuits as plan_circuits
 from .device_training import (
     Prediction as Prediction,
     predict_state as predict_state,
     train_for_device as train_for_device,
 )
 from .devices import Device as Device, fake_device as fake_device
-from .estimates import StateAtDelay as StateAtDelay, featured_delay as featured_delay
 from .hardware import Proposal as Proposal, refresh as refresh
+from .hardware.account import Account as Account, Instance as Instance
 from .options import (
     DEFAULT_DELAYS as DEFAULT_DELAYS,
     DEFAULT_READOUT_PERCENT as DEFAULT_READOUT_PERCENT,
@@ -26,13 +23,20 @@ from .options import (
     parse_indices as parse_indices,
     parse_sizes as parse_sizes,
 )
-from .report import sweep_report as sweep_report
-from .saved import (
+from .simulation.experiments import (
+    simulate_sizes as simulate_sizes,
+    simulate_sweep as simulate_sweep,
+)
+from .sweeps import pictures as pictures, summary as summary, uploads as uploads
+from .sweeps.chart import delay_sweep_chart as delay_sweep_chart
+from .sweeps.delay_sweep import DelaySweep as DelaySweep, Point as Point, delay_text as delay_text
+from .sweeps.estimates import StateAtDelay as StateAtDelay, featured_delay as featured_delay
+from .sweeps.report import sweep_report as sweep_report
+from .sweeps.saved import (
     KIND as KIND,
     Sweep as Sweep,
     load_sweep as load_sweep,
     save_sweep as save_sweep,
     sweep_to_dict as sweep_to_dict,
 )
-from .simulation import simulate_sizes as simulate_sizes, simulate_sweep as simulate_sweep
-from .size_sweep import SizePoint as SizePoint, SizeSweep as SizeSweep
+from .sweeps.size_sweep import SizePoint as SizePoint, SizeSweep as SizeSweep

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from witness_engine.errors import InputError
-from witness_engine.ibm.circuit_plan import routed_preparation
+from witness_engine.ibm.circuits.circuit_plan import routed_preparation
 from witness_engine.ibm.devices import Device, fake_device
 from witness_engine.ibm.options import SweepOptions, check_delay, check_witness
 from witness_engine.ibm.origin import Origin, origin_of, with_origin
-from witness_engine.ibm.rows import MAX_DENSE_QUBITS
-from witness_engine.ibm.simulator import Simulator
+from witness_engine.ibm.simulation.simulator import Simulator
+from witness_engine.ibm.sweeps.rows import MAX_DENSE_QUBITS
 from witness_engine.progress import SILENT, Monitor
 from witness_engine.states import State
 from witness_engine.statistics.apparatus import DEVICE, MAX_READOUT_PERCENT

@@ -9,7 +9,7 @@ from typing import Any
 
 from witness_engine.errors import InputError, NoWitnessError
 from witness_engine.ibm.options import checked_qubits
-from witness_engine.linalg import Dims
+from witness_engine.numerics.linalg import Dims
 from witness_engine.states import State
 from witness_engine.states.target import MAX_PARTIES
 from witness_engine.training.baselines import fidelity_witness

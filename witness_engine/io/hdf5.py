@@ -18,7 +18,7 @@ import numpy as np
 
 from witness_engine.errors import InputError
 from witness_engine.io.documents import check_nesting, check_size
-from witness_engine.io.mat import Budget, from_cells, from_characters
+from witness_engine.io.mat import ArrayLimits, from_cells, from_characters
 from witness_engine.io.npy import load_npy
 from witness_engine.optional import require
 
@@ -112,7 +112,7 @@ def _limit_memory() -> None:
 class _Walk:
     def __init__(self, file: Any, *, matlab: bool) -> None:
         self.file, self.matlab = file, matlab
-        self.budget = Budget()
+        self.budget = ArrayLimits()
         self.open_groups: list[Any] = []
         self.left: list[str] = []
         self.texts = 0

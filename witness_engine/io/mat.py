@@ -14,7 +14,7 @@ import numpy as np
 
 from witness_engine.errors import InputError
 from witness_engine.io.documents import check_nesting
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 MAX_ARRAYS = 20_000
 MAX_ARRAY_BYTES = 256 * 2**20
@@ -30,7 +30,7 @@ _TYPES |= {12: "i8", 13: "u8", 17: "u2", 18: "u4"}
 _Element = tuple[int, memoryview]
 
 
-class Budget:
+class ArrayLimits:
     """What is left of the limits on the arrays of one file."""
 
     def __init__(self) -> None:
@@ -78,7 +78,7 @@ def from_characters(codes: Array) -> str | list[str]:
 class _Reader:
     def __init__(self, order: str) -> None:
         self.order = order
-        self.budget = Budget()
+        self.budget = ArrayLimits()
 
     def elements(self, content: memoryview) -> Iterator[_Element]:
         position = 0

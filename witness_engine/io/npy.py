@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 NPY_MAGIC = b"\x93NUMPY"
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.io.file_kinds import refuse_picture
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 MAX_LINES = 2_000_000
 DECIMAL_MARKS = {"point": ".", "comma": ","}

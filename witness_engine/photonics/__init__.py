@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-from witness_engine.counts.dataset import read_counts
+from witness_engine.reading.dataset import read_counts
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 __all__ += ["read_counts"]  # here in version 0.1

@@ -7,10 +7,10 @@ from itertools import product
 
 import numpy as np
 
-from witness_engine.counts.lab_files import LabFile
 from witness_engine.counts.projectors import POLARISATIONS
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, kron, outcome_probabilities
+from witness_engine.numerics.linalg import Array, kron, outcome_probabilities
+from witness_engine.reading.lab_files import LabFile
 from witness_engine.states import State, StateLike, state
 from witness_engine.witness.file import as_witness
 from witness_engine.witness.record import Witness

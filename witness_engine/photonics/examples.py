@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from witness_engine.app_folder import app_folder
-from witness_engine.counts.sources import gather_paths
 from witness_engine.io.files import write_atomically
 from witness_engine.photonics.bench import BACKGROUNDS, Bench, rotated_psi_plus
+from witness_engine.reading.sources import gather_paths
 from witness_engine.runs.from_files import Inputs, analyze_run
 from witness_engine.runs.saved_files import save_run
 from witness_engine.witness.file import load_witness, save_witness

@@ -12,7 +12,7 @@ import numpy as np
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.safe_text import csv_text
-from witness_engine.linalg import Array, outcome_labels
+from witness_engine.numerics.linalg import Array, outcome_labels
 from witness_engine.states import MAX_PARTIES
 from witness_engine.witness.record import Witness
 

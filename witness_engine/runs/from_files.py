@@ -14,11 +14,11 @@ from witness_engine.analysis import (
     reconstruct,
 )
 from witness_engine.analysis.window_sweep import WindowSweep, sweep_window
-from witness_engine.counts.dataset import Dataset, assemble
-from witness_engine.counts.lab_files import Choices, FileContents, LabFile, ReadOptions
-from witness_engine.counts.readers import read_file
 from witness_engine.errors import InputError
 from witness_engine.progress import SILENT, Monitor
+from witness_engine.reading.dataset import Dataset, assemble
+from witness_engine.reading.lab_files import Choices, FileContents, LabFile, ReadOptions
+from witness_engine.reading.readers import read_file
 from witness_engine.statistics.apparatus import ApparatusLike
 from witness_engine.witness.record import Witness
 

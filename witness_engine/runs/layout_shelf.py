@@ -3,8 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from witness_engine.counts.layouts import KIND, FileLayout, layout_from_dict
 from witness_engine.errors import InputError
+from witness_engine.reading.layouts import KIND, FileLayout, layout_from_dict
 from witness_engine.store import Store
 
 

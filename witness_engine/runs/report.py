@@ -7,10 +7,11 @@ from html import escape
 from typing import Any
 
 from witness_engine.analysis.reconstruction.record import ESTIMATES_ONLY, Reconstruction
-from witness_engine.analysis.result import Analysis, is_warning, meaning_of_p
+from witness_engine.analysis.result import Analysis, meaning_of_p
 from witness_engine.analysis.write_up import paragraph
 from witness_engine.charts.export import chart_spec, chart_svgs
 from witness_engine.errors import WitnessError
+from witness_engine.notes import is_warning
 from witness_engine.runs.html import bullets, data_url, document, picture, records, table
 from witness_engine.witness.file import witness_to_json
 from witness_engine.witness.record import Witness

@@ -13,6 +13,7 @@ from witness_engine.runs.schema import (
     FLAG,
     MAYBE_NUMBER,
     MAYBE_TEXT,
+    NOTES,
     NUMBER,
     TEXT,
     WHOLE,
@@ -25,7 +26,7 @@ from witness_engine.store import RunResult, Store, StoreError
 from witness_engine.witness.file import witness_from_json, witness_to_json
 from witness_engine.witness.record import Witness
 
-FORMAT = 2
+FORMAT = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,9 +111,9 @@ class SavedRun:
         run = store.load_run(run_id)
         if kind not in (None, run.kind):
             raise InputError(f"The run {quoted(run_id)} is of the kind {run.kind}, not {kind}.")
-        if (version := run.document.get("format")) not in (1, FORMAT):
+        if (version := run.document.get("format")) not in (1, 2, FORMAT):
             raise InputError(
-                f"The run has format {quoted(version)}, but this version reads 1 and {FORMAT}."
+                f"The run has format {quoted(version)}, but this version reads 1 to {FORMAT}."
             )
         with undamaged(run_id):
             document = upgraded(run.kind, run.document) if version == 1 else run.document
@@ -155,7 +156,8 @@ ANALYSIS = record(
     noise_fraction=MAYBE_NUMBER,
     verdict=one_of("entangled", "inconclusive", "not detected"),
     reason=TEXT,
-    notes=listed(TEXT),
+    notes=NOTES,
+    platform=TEXT,
     p_value_without_allowances=MAYBE_NUMBER,
     allowance=NUMBER,
     basis_error_deg=NUMBER,

@@ -5,12 +5,13 @@ import os
 import re
 from dataclasses import dataclass, replace
 
-from witness_engine.analysis.fit import retest
+from witness_engine.analysis.fitting.fit import retest
 from witness_engine.analysis.result import Analysis
-from witness_engine.counts.dataset import Dataset
-from witness_engine.counts.lab_files import Choices, LabFile, ReadOptions
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError
+from witness_engine.notes import warning
+from witness_engine.reading.dataset import Dataset
+from witness_engine.reading.lab_files import Choices, LabFile, ReadOptions
 from witness_engine.runs.from_files import Inputs, Result, analyze_run
 from witness_engine.runs.saved import Finding, SavedRun, undamaged
 from witness_engine.runs.schema import (
@@ -52,10 +53,12 @@ class OpenedRun:
         """The numbers from the raw files, with a warning where they are not the saved ones."""
         if (then := self.analysis) is None:
             raise InputError("This run has no verdict: its fit never finished.")
+        dataset = Dataset(counts=Counts(), sources=())
         try:
-            result = self._again(experiment or self.inputs.experiment(), then)
+            dataset = experiment or self.inputs.experiment()
+            result = self._again(dataset, then)
         except InputError as error:
-            result = self._with(Dataset(counts=Counts(), sources=()), then)
+            result = self._with(dataset, then)
             return _warned(result, f"this is the saved verdict, and it was not rechecked. {error}")
         now = result.analysis
         if now.verdict == then.verdict and math.isclose(now.value, then.value, abs_tol=1e-9):
@@ -65,6 +68,8 @@ class OpenedRun:
 
     def _again(self, dataset: Dataset, saved: Analysis) -> Result:
         inputs, witness = self.inputs, self.witness
+        if not saved.platform:  # up to format 2, no file's own platform chose the allowances
+            dataset = replace(dataset, counts=replace(dataset.counts, platform="photonic"))
         if witness is None and not self.rungs:
             verdict = "not detected" if saved.verdict == "entangled" else saved.verdict
             return self._with(dataset, replace(saved.showing_nothing(), value=0.0, verdict=verdict))
@@ -144,8 +149,8 @@ def default_name(inputs: Inputs, *, simulated: bool) -> str:
     return f"{folder} (simulated)" if simulated else folder
 
 
-def _warned(result: Result, warning: str) -> Result:
-    notes = (f"Warning: {warning}", *result.analysis.notes)
+def _warned(result: Result, clause: str) -> Result:
+    notes = (warning(clause), *result.analysis.notes)
     return replace(result, analysis=replace(result.analysis, notes=notes))
 
 

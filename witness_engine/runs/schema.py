@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from witness_engine.errors import quoted
+from witness_engine.notes import Level, Note, as_note
 
 
 @dataclass(frozen=True)
@@ -81,3 +82,13 @@ def record(cls: Any, blank: dict[str, Any] | None = None, /, **keys: Any) -> Sch
 
 TEXT, FLAG, WHOLE, NUMBER = plain(str), plain(bool), plain(int), plain(int, float)
 MAYBE_TEXT, MAYBE_NUMBER = optional(TEXT), optional(NUMBER)
+
+
+def _read_note(stored: Any) -> Note:
+    if isinstance(stored, str):
+        return as_note(stored)
+    level = one_of(*get_args(Level)).read(stored["level"])
+    return Note(TEXT.read(stored["text"]), level, MAYBE_TEXT.read(stored["option"]))
+
+
+NOTES = listed(Schema(_read_note, lambda note: {"text": str(note), **vars(as_note(note))}))

@@ -6,7 +6,7 @@ import numpy as np
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.npy import load_npy
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.entries import check_count, complex_number, vector_or_matrix
 from witness_engine.states.target import check_dims
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 
 def axis_basis(polar: float, azimuth: float) -> Array:

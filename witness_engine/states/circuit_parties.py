@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Dims
+from witness_engine.numerics.linalg import Dims
 from witness_engine.states.target import MAX_PARTIES
 
 
@@ -38,9 +38,11 @@ class Wires:
             return parties
         return [qubit for _, qubit in sorted(zip(bits, parties, strict=True))]
 
-    def notes(self, parties: list[int], name: Callable[[int], str]) -> tuple[str, ...]:
+    def notes(
+        self, parties: list[int], name: Callable[[int], str], *, measured: bool = True
+    ) -> tuple[str, ...]:
         notes, listed = [], ", ".join(map(name, parties))
-        if self.bits:
+        if self.bits and measured:
             notes.append("The final measurements were dropped: the state is the one before them.")
         if parties != sorted(parties):
             notes.append(f"The parties are in the order of the bits they are read into: {listed}.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.tabular import Row, cell_at
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.entries import Entries, complex_number
 from witness_engine.states.row_labels import is_one_party, labelled_basis, places, refuse_mistyped
 

@@ -5,8 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.linalg import Array, partial_transpose, reduced_state
-from witness_engine.partitions import Partition, RulesOut, bipartitions, covered_partitions, refines
+from witness_engine.numerics.linalg import Array, partial_transpose, reduced_state
+from witness_engine.numerics.partitions import (
+    Partition,
+    RulesOut,
+    bipartitions,
+    covered_partitions,
+    refines,
+)
 from witness_engine.states.dicke import splitting
 from witness_engine.states.sources import StateLike, state
 from witness_engine.states.symmetric import SymmetricState

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from witness_engine.linalg import Array, kron
+from witness_engine.numerics.linalg import Array, kron
 
 
 @cache

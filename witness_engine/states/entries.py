@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, Dims, dagger
+from witness_engine.numerics.linalg import Array, Dims, dagger
 from witness_engine.states.kets import amplitude, looks_like_ket
 from witness_engine.states.symmetric import from_long_vector, is_long_vector
 from witness_engine.states.target import HERMITIAN_SLACK, State

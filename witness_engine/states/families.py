@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.dicke import multiplicities
 from witness_engine.states.symmetric import LIMITS, check_qubits, not_symmetric, symmetric_state
 from witness_engine.states.target import MAX_PARTIES, State, is_too_large

@@ -4,7 +4,7 @@ import math
 import re
 
 from witness_engine.errors import quoted
-from witness_engine.linalg import PAULI_BASES, Dims
+from witness_engine.numerics.linalg import PAULI_BASES, Dims
 from witness_engine.states.target import MAX_LEVELS
 
 # A ket in the making: the amplitude of each tuple of levels. A plain number has the key ().

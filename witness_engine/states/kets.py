@@ -16,7 +16,7 @@ from dataclasses import replace
 import numpy as np
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Dims
+from witness_engine.numerics.linalg import Dims
 from witness_engine.states import dicke_kets
 from witness_engine.states.ket_labels import (
     Amplitudes,

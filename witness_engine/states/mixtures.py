@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.kets import MAX_KET_LENGTH, amplitude, typed_name
 from witness_engine.states.row_labels import labelled_basis
 from witness_engine.states.spellings import standard_spelling

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Dims
+from witness_engine.numerics.linalg import Dims
 from witness_engine.states.circuit_parties import Wires
 from witness_engine.states.entries import Entries, check_count, vector_or_matrix
 from witness_engine.states.printouts import QISKIT_NOTE, from_qiskit_order, stated_dims
@@ -59,9 +59,7 @@ def _circuit_state(circuit: Any, dims: Dims | None) -> State:
         vector = Statevector(compact).reverse_qargs().data
     except QiskitError as error:
         raise InputError(f"The circuit does not prepare one fixed state: {error.message}") from None
-    notes = wires.notes(parties, "qubit {}".format)
-    if "measure" not in circuit.count_ops():
-        notes = tuple(note for note in notes if "measurements" not in note)
+    notes = wires.notes(parties, "qubit {}".format, measured="measure" in circuit.count_ops())
     return replace(State.from_vector(vector, dims, circuit.name), notes=(QISKIT_NOTE, *notes))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.tabular import Row
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.entries import check_count, complex_number
 from witness_engine.states.symmetric import is_long_vector
 from witness_engine.states.target import MAX_PARTIES, check_dims, fit_dims

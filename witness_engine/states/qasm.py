@@ -13,7 +13,7 @@ from qiskit.circuit import Gate
 from qiskit.quantum_info import Statevector
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Dims
+from witness_engine.numerics.linalg import Dims
 from witness_engine.states import qasm_syntax as syntax
 from witness_engine.states.circuit_parties import Wires
 from witness_engine.states.qasm_gates import (

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.entries import check_count
 from witness_engine.states.ket_labels import (
     Amplitudes,

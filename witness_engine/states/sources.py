@@ -15,7 +15,7 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.io.files import read_limited
 from witness_engine.io.npy import NPY_MAGIC
 from witness_engine.io.tabular import COMMENT, decode_text
-from witness_engine.linalg import Dims
+from witness_engine.numerics.linalg import Dims
 from witness_engine.states.arrays import read_json, read_npy
 from witness_engine.states.dicke_kets import with_bars
 from witness_engine.states.entries import Entries

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.dicke import embedding, multiplicities, ones_of_each_string
 from witness_engine.states.target import DENSE_LIMITS, MAX_PARTIES, State, as_numbers, scaled_to_one
 

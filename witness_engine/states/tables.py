@@ -9,7 +9,7 @@ import numpy as np
 
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.io.tabular import Row, read_table
-from witness_engine.linalg import Array, Dims, dagger
+from witness_engine.numerics.linalg import Array, Dims, dagger
 from witness_engine.states.columns import read_columns
 from witness_engine.states.entries import (
     BRACKETED_REAL,

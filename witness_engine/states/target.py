@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array, Dims, dagger
+from witness_engine.numerics.linalg import Array, Dims, dagger
 
 MAX_DIMENSION = 128
 MAX_PARTIES = 7

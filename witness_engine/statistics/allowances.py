@@ -3,28 +3,17 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Protocol
 
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.statistics.outcomes import JointOutcomes, OutcomeClasses
 
 PHOTONIC_BASIS_ERROR_DEG = 2.0
 PHOTONIC_DRIFT_PERCENT = 2.0
 MAX_BASIS_ERROR_DEG = 180.0
 MAX_DRIFT_PERCENT = 99.0
-
-
-class Recording(Protocol):
-    """What a record of counts says about its apparatus."""
-
-    @property
-    def platform(self) -> str: ...
-
-    @property
-    def readout_errors(self) -> tuple[tuple[float, float], ...] | None: ...
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,26 +28,6 @@ class Allowances:
     basis_error_deg: float = 0.0
     drift_percent: float = 0.0
     readout_errors: Array | None = None
-
-    @classmethod
-    def checked(
-        cls,
-        counts: Recording,
-        dims: Dims,
-        basis_error_deg: float | None,
-        drift_percent: float | None,
-    ) -> "Allowances":
-        """The user's allowances. Those left out take the default of the counts' platform."""
-        photonic = counts.platform == "photonic"
-        if basis_error_deg is None:
-            basis_error_deg = PHOTONIC_BASIS_ERROR_DEG if photonic else 0
-        if drift_percent is None:
-            drift_percent = PHOTONIC_DRIFT_PERCENT if photonic else 0
-        return cls(
-            basis_error_deg=within(basis_error_deg, MAX_BASIS_ERROR_DEG, "basis error in degrees"),
-            drift_percent=within(drift_percent, MAX_DRIFT_PERCENT, "drift in percent"),
-            readout_errors=_readout_errors(counts, dims),
-        )
 
     @property
     def faults(self) -> str:
@@ -132,19 +101,3 @@ def within(value: object, limit: float, name: str) -> float:
     if not isinstance(value, Real) or not 0 <= float(value) <= limit:
         raise InputError(f"The {name} must be a number from 0 to {limit:g}, not {quoted(value)}.")
     return float(value)
-
-
-def _readout_errors(counts: Recording, dims: Dims) -> Array | None:
-    if counts.readout_errors is None:
-        return None
-    if [np.shape(pair) for pair in counts.readout_errors] != [(size,) for size in dims] or (
-        max(dims) > 2
-    ):
-        raise InputError(
-            f"Readout errors need one pair of chances for each qubit, but dims are {list(dims)} "
-            f"and {len(counts.readout_errors)} were given."
-        )
-    errors = np.array(counts.readout_errors, float)
-    if not ((errors >= 0) & (errors <= 1)).all():
-        raise InputError("A readout error must be a chance from 0 to 1.")
-    return errors

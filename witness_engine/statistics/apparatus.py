@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Dims
+from witness_engine.numerics.linalg import Dims
 from witness_engine.statistics.allowances import (
     MAX_BASIS_ERROR_DEG,
     MAX_DRIFT_PERCENT,

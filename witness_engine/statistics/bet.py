@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.shots import moments
 from witness_engine.statistics.solving import cheapest
 

@@ -6,7 +6,7 @@ state. The forecast only decides where that costs least, and must not come from 
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.solving import cheapest
 
 _QUDIT_ROUNDS = 2

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.bet import Bet
 from witness_engine.statistics.p_value import SIGNIFICANCE, log_evidence, p_value_bound, p_value_of

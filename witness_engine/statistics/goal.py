@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from witness_engine.linalg import Dims
+from witness_engine.numerics.linalg import Dims
 from witness_engine.statistics.apparatus import Apparatus
 from witness_engine.statistics.fixed_test import SIGMAS_NEEDED
 from witness_engine.statistics.power import NINE_IN_TEN, Budget

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.statistics.covering import covering_turn
 from witness_engine.statistics.readout import raised_until_read
 

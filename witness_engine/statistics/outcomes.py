@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.statistics.covering import covering_turn
 from witness_engine.statistics.readout import covering_readout, undoing_readout
 

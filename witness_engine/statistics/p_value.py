@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 SIGNIFICANCE = 0.01
 SMALLEST_P_VALUE = 1e-300

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.apparatus import Apparatus
 from witness_engine.statistics.fixed_test import LOG_GAIN_NEEDED, FixedTest, as_read, hedged

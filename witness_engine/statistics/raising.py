@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.covering import covering_angle
 from witness_engine.statistics.outcomes import OutcomeClasses

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 _READOUT_ROUNDS = 6
 

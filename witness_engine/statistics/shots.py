@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.outcomes import OutcomeClasses
 from witness_engine.statistics.solving import largest_noise
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 # Under local noise a margin need not be concave, so its first root is sought from below.
 _NOISE_STEPS = (0.04, 0.15, 0.35, 0.65, 1.0)

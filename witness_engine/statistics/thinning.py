@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 
 def thinned(counts: Array, chances: Array | float, seed: int = 0) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.witness.record import Witness
 
 SAFETY = 1e-12  # added to an offset, so that another machine's rounding still finds it proved

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 
 def apply_to_each(matrices: Sequence[Array], tensor: Array) -> Array:

@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import PAULI_BASES, Array, Dims, dagger, nearest_unitary
-from witness_engine.partitions import RulesOut
+from witness_engine.numerics.linalg import PAULI_BASES, Array, Dims, dagger, nearest_unitary
+from witness_engine.numerics.partitions import RulesOut
+from witness_engine.numerics.unbiased import unbiased_index, unbiased_setting
 from witness_engine.states import MAX_PARTIES, State, StateLike, SymmetricState, state
 from witness_engine.states.symmetric import require_dense
 from witness_engine.states.target import MARKS_KEY, marks_in
 from witness_engine.statistics.apparatus import Apparatus, ApparatusLike, as_apparatus
 from witness_engine.statistics.goal import Goal
 from witness_engine.statistics.shots import DEFAULT_SHOTS, Noise, check_noise, check_shots
-from witness_engine.unbiased import unbiased_index, unbiased_setting
 from witness_engine.witness.claims import Claim, claim_for
 from witness_engine.witness.fields import matrix_from_dict, matrix_to_dict
 from witness_engine.witness.forms.symmetric import require_biseparable, shared_axis

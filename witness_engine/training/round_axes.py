@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 
 from witness_engine.errors import InputError, NoWitnessError, quoted
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.progress import SILENT, Monitor
 from witness_engine.states.bloch import axis_angles, axis_basis, bloch_vector
 from witness_engine.training.request import Request

@@ -64,7 +64,7 @@ def _best_found(
 
 
 def _worth_symmetric(request: Request) -> bool:
-    """With few qubits and white noise, the general search's symmetric lane does as well."""
+    """With few qubits and white noise, the general search's symmetric group does as well."""
     return request.rules_out == "biseparable" and (
         request.target.parties > 4 or request.noise == "local"
     )

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from witness_engine.linalg import PAULIS, Array, kron
+from witness_engine.numerics.linalg import PAULIS, Array, kron
 from witness_engine.states import State
 from witness_engine.states.bloch import axis_angles, axis_basis, bloch_vector
 from witness_engine.training.finishing import SAFETY

@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from witness_engine.errors import InputError, NoWitnessError
+from witness_engine.numerics.unbiased import unbiased_count
 from witness_engine.training.baselines import BASELINES
-from witness_engine.unbiased import unbiased_count
 from witness_engine.witness.claims import schmidt_ceiling
 from witness_engine.witness.record import Witness
 

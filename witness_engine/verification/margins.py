@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.partitions import Partition, partition_label
+from witness_engine.numerics.partitions import Partition, partition_label
 from witness_engine.witness.certificate import proved_floor
 from witness_engine.witness.forms.symmetric import blocks_of, factors_of, is_symmetric
 from witness_engine.witness.forms.symmetric_search import lowest_across

@@ -9,10 +9,10 @@ import numpy as np
 
 from witness_engine.certification.pair_terms import PairTerms
 from witness_engine.errors import InputError, WitnessError
-from witness_engine.linalg import partial_transpose
+from witness_engine.numerics.linalg import partial_transpose
+from witness_engine.numerics.partitions import transposable_sides
+from witness_engine.numerics.sdp import solve
 from witness_engine.optional import require
-from witness_engine.partitions import transposable_sides
-from witness_engine.sdp import solve
 from witness_engine.states import State, StateLike, state
 from witness_engine.states.cuts import cuts
 from witness_engine.states.symmetric import require_dense

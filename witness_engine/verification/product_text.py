@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, outcome_labels, reduced_state
-from witness_engine.partitions import Block, Partition
+from witness_engine.numerics.linalg import Array, Dims, outcome_labels, reduced_state
+from witness_engine.numerics.partitions import Block, Partition
 from witness_engine.witness.instructions import describe_ket
 
 

@@ -10,7 +10,7 @@ from witness_engine.certification import seek_certificate
 from witness_engine.certification.correction import just_valid, proved_by, thorough_search
 from witness_engine.certification.splits import seek_split_certificate
 from witness_engine.errors import check_whole
-from witness_engine.partitions import partition_label
+from witness_engine.numerics.partitions import partition_label
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.states.symmetric import require_dense
 from witness_engine.verification.product_text import describe_product

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import check_whole
-from witness_engine.linalg import Array, complex_normal, kron, permute_parties, random_kets
-from witness_engine.partitions import Partition
+from witness_engine.numerics.linalg import Array, complex_normal, kron, permute_parties, random_kets
+from witness_engine.numerics.partitions import Partition
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.states.target import MAX_DIMENSION
 from witness_engine.verification.symmetric import SplitSampler

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from witness_engine.linalg import Array, kron, random_kets
+from witness_engine.numerics.linalg import Array, kron, random_kets
 from witness_engine.witness.forms.blocks import Blocks
 from witness_engine.witness.forms.symmetric_search import SymmetricProduct, two_groups
 from witness_engine.witness.instructions import describe_ket

@@ -11,8 +11,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, dagger, kron, partial_transpose, reduced_state
-from witness_engine.partitions import Block, Partition
+from witness_engine.numerics.linalg import (
+    Array,
+    Dims,
+    dagger,
+    kron,
+    partial_transpose,
+    reduced_state,
+)
+from witness_engine.numerics.partitions import Block, Partition
 
 
 @dataclass(frozen=True, eq=False)

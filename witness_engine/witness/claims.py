@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Dims, reduced_state
-from witness_engine.partitions import (
+from witness_engine.numerics.linalg import Dims, reduced_state
+from witness_engine.numerics.partitions import (
     Partition,
     RulesOut,
     covered_partitions,

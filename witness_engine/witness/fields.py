@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.states.target import ROUNDING
 
 MAX_MAGNITUDE = 1e100  # squares and their sums stay finite

@@ -11,8 +11,8 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.io.file_kinds import refuse_picture
 from witness_engine.io.files import read_limited, write_atomically
 from witness_engine.io.tabular import decode_text
-from witness_engine.linalg import Array, Dims, dagger
-from witness_engine.partitions import parse_partition, parse_rules_out
+from witness_engine.numerics.linalg import Array, Dims, dagger
+from witness_engine.numerics.partitions import parse_partition, parse_rules_out
 from witness_engine.states.target import MARKS_KEY, State, check_dims, marks_in
 from witness_engine.statistics.apparatus import as_apparatus
 from witness_engine.statistics.shots import DEFAULT_SHOTS, check_noise, check_shots

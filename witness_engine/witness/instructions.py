@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from witness_engine.linalg import PAULI_BASES, Array, dagger, fourier_basis
+from witness_engine.numerics.linalg import PAULI_BASES, Array, dagger, fourier_basis
+from witness_engine.numerics.unbiased import unbiased_count, unbiased_setting
 from witness_engine.states.bloch import axis_angles
 from witness_engine.statistics.power import whole_shots
 from witness_engine.statistics.shots import DEFAULT_SHOTS
-from witness_engine.unbiased import unbiased_count, unbiased_setting
 from witness_engine.witness.record import Witness
 
 _DIGITS = 4

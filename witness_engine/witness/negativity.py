@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from witness_engine.linalg import Array
-from witness_engine.partitions import partition_label
+from witness_engine.numerics.linalg import Array
+from witness_engine.numerics.partitions import partition_label
 from witness_engine.witness.certificate import Entry, Term
 from witness_engine.witness.forms.blocks import SplitFactor
 from witness_engine.witness.record import Witness

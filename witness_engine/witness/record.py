@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, dagger, kron
-from witness_engine.pair_settings import PairSettings
-from witness_engine.partitions import Partition, RulesOut
+from witness_engine.numerics.linalg import Array, Dims, dagger, kron
+from witness_engine.numerics.pair_settings import PairSettings
+from witness_engine.numerics.partitions import Partition, RulesOut
 from witness_engine.states import MAX_DIMENSION, State
 from witness_engine.states.symmetric import require_dense
 from witness_engine.states.target import ROUNDING as ROUNDING

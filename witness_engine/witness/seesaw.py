@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from witness_engine.linalg import (
+from witness_engine.numerics.linalg import (
     Array,
     Dims,
     complex_normal,
@@ -15,7 +15,7 @@ from witness_engine.linalg import (
     permute_parties,
     random_kets,
 )
-from witness_engine.partitions import Partition
+from witness_engine.numerics.partitions import Partition
 
 _CONVERGED = 1e-11
 

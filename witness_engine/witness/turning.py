@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from witness_engine.linalg import Array, kron
+from witness_engine.numerics.linalg import Array, kron
 from witness_engine.witness.certificate import Entry, Reduction, Term
 from witness_engine.witness.record import Setting, Witness
 

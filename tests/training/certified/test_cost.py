@@ -7,7 +7,7 @@ from witness_engine import Monitor, train
 from witness_engine.gallery import GALLERY
 from witness_engine.statistics import DEVICE, PHOTONS
 from witness_engine.statistics.goal import Goal
-from witness_engine.training.certified.cost import Conditions, Cost, price_and_conditions
+from witness_engine.training.certified.cost import Conditions, StartCost, price_and_conditions
 
 TOGETHER = replace(PHOTONS, recorded="together")
 
@@ -22,7 +22,7 @@ TOGETHER = replace(PHOTONS, recorded="together")
     ],
 )
 def test_the_gradients_match_finite_differences(rng, dims, conditions):
-    size, cost = np.prod(dims), Cost(dims, 0.05, conditions, np.array([0.1, 0.3]))
+    size, cost = np.prod(dims), StartCost(dims, 0.05, conditions, np.array([0.1, 0.3]))
     point = np.array([rng.normal(size=(2, 3, size)), rng.dirichlet(np.ones(size), (2, 3))])
     step = rng.normal(size=point.shape)
     step[1] -= step[1].mean(axis=-1, keepdims=True)
@@ -37,7 +37,7 @@ def test_the_objective_agrees_with_the_verdict_tolerance(goal):
     model, dims = GALLERY[2].load().shot_model, (2, 2, 2)
     noise = np.array([0.0])
     for _ in range(8):
-        cost = Cost(dims, *price_and_conditions(goal, dims), noise)
+        cost = StartCost(dims, *price_and_conditions(goal, dims), noise)
         arrays = model.weights[None], model.probabilities[None]
         noise = cost.tolerance(model.value(1) + cost(*arrays)[0], *arrays)
     assert noise[0] == pytest.approx(goal.tolerance(model), abs=0.015)

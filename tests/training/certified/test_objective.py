@@ -5,15 +5,15 @@ import pytest
 
 from tests.examples import random_state
 from witness_engine import state
-from witness_engine.linalg import complex_normal, dagger
+from witness_engine.numerics.lbfgs import Lbfgs
+from witness_engine.numerics.linalg import complex_normal, dagger
 from witness_engine.training.certified.cost import VARIANCE_FLOOR
 from witness_engine.training.certified.frames import lab_frame
-from witness_engine.training.certified.lanes import first_batch
 from witness_engine.training.certified.objective import Objective
 from witness_engine.training.certified.problem import Problem, StartBatch
+from witness_engine.training.certified.start_groups import first_batch
 from witness_engine.training.certified.starts import random_starts
 from witness_engine.training.certified.symmetry import Symmetry
-from witness_engine.training.lbfgs import Lbfgs
 
 STIFFNESS, PRICE, NOISE = 1.7, 0.05, 0.3
 

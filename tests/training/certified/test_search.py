@@ -10,7 +10,7 @@ import pytest
 from benchmarks.pauli_sdp import best_tolerance
 from tests.examples import random_state, turned
 from witness_engine import NoWitnessError, State, save_witness, state, train
-from witness_engine.linalg import PAULI_BASES, random_kets
+from witness_engine.numerics.linalg import PAULI_BASES, random_kets
 
 
 @pytest.mark.parametrize(

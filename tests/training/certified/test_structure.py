@@ -5,11 +5,11 @@ import pytest
 
 from tests.examples import random_state, turned
 from witness_engine import state
-from witness_engine.linalg import PAULI_BASES
-from witness_engine.partitions import bipartitions
+from witness_engine.numerics.linalg import PAULI_BASES
+from witness_engine.numerics.partitions import bipartitions
 from witness_engine.training.certified.frames import natural_frame, seen_in
-from witness_engine.training.certified.lanes import opening_lanes, thinned
 from witness_engine.training.certified.proof import Candidate
+from witness_engine.training.certified.start_groups import opening_groups, thinned
 from witness_engine.training.certified.starts import pauli_starts
 from witness_engine.training.certified.symmetry import Symmetry
 from witness_engine.training.request import Request
@@ -53,20 +53,20 @@ def test_the_first_pauli_start_is_the_stabiliser_settings(rng):
 def test_the_certificate_survives_the_way_back_to_the_lab(rules_out, rng):
     """Even from the opening points, in every frame and under every subgroup."""
     request = Request.checked(turned(state("w:4"), rng), 3, rules_out=rules_out)
-    lanes = opening_lanes(request)
-    assert len(lanes) == (5 if rules_out == "biseparable" else 2)
-    for lane in lanes:
-        candidate = Candidate.proved(lane.problem, lane.batch[:1])
+    groups = opening_groups(request)
+    assert len(groups) == (5 if rules_out == "biseparable" else 2)
+    for group in groups:
+        candidate = Candidate.proved(group.problem, group.batch[:1])
         witness = candidate.witness(request)
         assert witness.status == "proved"
         assert witness.shot_model.value(0) == pytest.approx(candidate.model.value(0), abs=1e-4)
 
 
 def test_a_short_time_keeps_the_cheapest_starts(rng):
-    lanes = opening_lanes(Request.checked(state("w:5"), 3))
-    few = thinned(lanes, 1.0)
-    assert sum(lane.step_cost for lane in few) <= 1.0
-    assert [len(lane.problem.partitions) for lane in few] == [2]
-    (lane,) = thinned(opening_lanes(Request.checked(random_state(rng, (2, 2, 2)), 3)), 0)
-    assert len(lane.batch) == 1
-    assert lane.problem.turning
+    groups = opening_groups(Request.checked(state("w:5"), 3))
+    few = thinned(groups, 1.0)
+    assert sum(group.step_cost for group in few) <= 1.0
+    assert [len(group.problem.partitions) for group in few] == [2]
+    (group,) = thinned(opening_groups(Request.checked(random_state(rng, (2, 2, 2)), 3)), 0)
+    assert len(group.batch) == 1
+    assert group.problem.turning

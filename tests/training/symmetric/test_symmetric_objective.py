@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from witness_engine.linalg import complex_normal
+from witness_engine.numerics.linalg import complex_normal
 from witness_engine.states.bloch import axis_basis
 from witness_engine.statistics import DEVICE
 from witness_engine.statistics.goal import Goal
@@ -11,10 +11,10 @@ from witness_engine.statistics.ones import NumbersOfOnes
 from witness_engine.training.symmetric.axes import Axes
 from witness_engine.training.symmetric.descent import with_splits
 from witness_engine.training.symmetric.margin import Margin
-from witness_engine.training.symmetric.objective import Objective
+from witness_engine.training.symmetric.objective import SymmetricObjective
 from witness_engine.training.symmetric.orbits import images, layouts
-from witness_engine.training.symmetric.problem import Point, Problem
-from witness_engine.training.symmetric.proof import Candidate
+from witness_engine.training.symmetric.problem import SymmetricPoint, SymmetricProblem
+from witness_engine.training.symmetric.proof import SymmetricCandidate
 from witness_engine.witness.forms.blocks import Blocks
 
 GROUPS = [(1, False), (1, True), (2, False), (3, True), (4, True)]
@@ -25,10 +25,10 @@ def random_point(qubits, order, real, goal):
     amplitudes = complex_normal(rng, qubits + 1) * (np.arange(qubits + 1) % order == 1 % order)
     amplitudes = amplitudes.real + 0j if real else amplitudes
     amplitudes /= np.linalg.norm(amplitudes)
-    problem = Problem(amplitudes, np.eye(2), goal, order, real)
+    problem = SymmetricProblem(amplitudes, np.eye(2), goal, order, real)
     angles = rng.uniform(0.2, 1.4, (2, 2))
     weights = Margin(qubits, goal).contrast(Axes(problem, angles).probabilities)
-    point = Point(problem, angles, np.ones((2, 2), bool), weights, estimate=0.03)
+    point = SymmetricPoint(problem, angles, np.ones((2, 2), bool), weights, estimate=0.03)
     return with_splits(point, problem.splits, rng)
 
 
@@ -36,7 +36,7 @@ def random_point(qubits, order, real, goal):
 @pytest.mark.parametrize("goal", [Goal(), Goal(1e4, DEVICE, "local")])
 def test_gradient_matches_finite_differences(order, real, goal):
     point = random_point(7, order, real, goal)
-    objective = Objective(
+    objective = SymmetricObjective(
         [point, replace(point, angles=point.angles * 0.95, estimate=0.05)],
         stiffness=2,
         price=0.05,
@@ -57,7 +57,7 @@ def test_gradient_matches_finite_differences(order, real, goal):
 @pytest.mark.parametrize("qubits", [5, 12])
 def test_sectors_have_the_floor_of_the_blocks_that_the_check_builds(qubits, order, real):
     point = random_point(qubits, order, real, Goal())
-    candidate, problem = Candidate.proved(point), point.problem
+    candidate, problem = SymmetricCandidate.proved(point), point.problem
     blocks = Blocks(0, [axis_basis(*a) for a in candidate.angles], candidate.model.weights)
     axes = Axes(problem, point.angles)
     factors = {split: factor[None] for split, factor in point.factors.items()}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from witness_engine import InputError, NoWitnessError, State, state, sweep, train
-from witness_engine.linalg import kron, random_unitary
+from witness_engine.numerics.linalg import kron, random_unitary
 from witness_engine.progress import SILENT, Monitor
 from witness_engine.states import symmetric_state
 from witness_engine.states.bloch import axis_basis

@@ -6,7 +6,7 @@ import numpy as np
 
 from witness_engine.analysis.layout import KET_ROUNDING, Layout
 from witness_engine.analysis.reconstruction.record import Estimate
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states.bloch import bloch_vector
 
 LOCAL_BOUND = 2.0

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from witness_engine.analysis.guards.own_counts import marks_of
 from witness_engine.analysis.layout import Layout, are_whole, checked_numbers, find_layout
-from witness_engine.analysis.own_counts import marks_of
 from witness_engine.analysis.reconstruction import measures
 from witness_engine.analysis.reconstruction.chsh import LOCAL_BOUND, chsh_value
 from witness_engine.analysis.reconstruction.likeliest import Likelihood, rate_groups
@@ -16,11 +16,11 @@ from witness_engine.analysis.reconstruction.predictions import by_ones, by_proje
 from witness_engine.analysis.reconstruction.projector_maps import Grid, Listed, ProjectorMap, fixes
 from witness_engine.analysis.reconstruction.record import Estimate, Reconstruction
 from witness_engine.analysis.reconstruction.resemblance import nearest_named, resembled
-from witness_engine.counts.dataset import as_counts
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, Dims
-from witness_engine.partitions import bipartitions
+from witness_engine.numerics.linalg import Array, Dims
+from witness_engine.numerics.partitions import bipartitions
+from witness_engine.reading.dataset import as_counts
 from witness_engine.states import State, StateLike, is_too_large, state
 from witness_engine.witness.file import as_witness
 from witness_engine.witness.record import Witness

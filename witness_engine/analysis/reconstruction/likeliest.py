@@ -6,8 +6,8 @@ import numpy as np
 
 from witness_engine.analysis.layout import Layout
 from witness_engine.analysis.reconstruction.projector_maps import ProjectorMap
-from witness_engine.linalg import Array, dagger
-from witness_engine.training.lbfgs import Lbfgs
+from witness_engine.numerics.lbfgs import Lbfgs
+from witness_engine.numerics.linalg import Array, dagger
 
 _STEPS_A_ROUND = 10
 _MAX_ROUNDS = 100

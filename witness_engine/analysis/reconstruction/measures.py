@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, dagger, partial_transpose
+from witness_engine.numerics.linalg import Array, Dims, dagger, partial_transpose
 from witness_engine.states import State
 
 _SPIN_FLIP = np.fliplr(np.diag([-1.0, 1, 1, -1]))  # Y ⊗ Y

@@ -6,9 +6,9 @@ from witness_engine.analysis.estimators import BySetting
 from witness_engine.analysis.layout import Layout, product_kets
 from witness_engine.analysis.ones_counts import count_by_ones
 from witness_engine.analysis.ones_expansion import expand_by_ones
-from witness_engine.analysis.reconstruction.record import Prediction
+from witness_engine.analysis.reconstruction.record import PredictedCounts
 from witness_engine.counts.tallies import Counts
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states import State
 from witness_engine.witness.record import Witness
 
@@ -17,7 +17,9 @@ def name_of(target: State) -> str:
     return target.name or "the target"
 
 
-def by_projector(compared: State, layout: Layout, numbers: Array, positions: Array) -> Prediction:
+def by_projector(
+    compared: State, layout: Layout, numbers: Array, positions: Array
+) -> PredictedCounts:
     """`positions` has a row for each set of tallies that share a rate."""
     chances, pure = np.empty(positions.size), compared.vector
     for rows in np.array_split(np.arange(positions.size), 1 + positions.size // 1024):
@@ -30,7 +32,7 @@ def by_projector(compared: State, layout: Layout, numbers: Array, positions: Arr
     expected = np.maximum(chances, 0).reshape(positions.shape) * layout.seconds[positions]
     totals = numbers[positions].sum(axis=1, keepdims=True)
     expected *= totals / np.maximum(expected.sum(axis=1, keepdims=True), 1e-12)
-    return Prediction(
+    return PredictedCounts(
         name=name_of(compared),
         labels=tuple(layout.labels[position] for position in positions.ravel()),
         counts=numbers[positions].ravel(),
@@ -38,14 +40,14 @@ def by_projector(compared: State, layout: Layout, numbers: Array, positions: Arr
     )
 
 
-def by_ones(witness: Witness, counts: Counts) -> Prediction:
+def by_ones(witness: Witness, counts: Counts) -> PredictedCounts:
     """For the witness's own target and settings. Nothing grows as 2^N."""
     data = count_by_ones(counts, witness)
     estimator = expand_by_ones(witness, data).estimator
     assert isinstance(estimator, BySetting) and estimator.expected
     seen = data.table.ravel()[estimator.positions]
     places = (divmod(position, data.qubits + 1) for position in estimator.positions.ravel())
-    return Prediction(
+    return PredictedCounts(
         name=name_of(witness.target),
         labels=tuple(f"{data.settings[row].name}, {ones} ones" for row, ones in places),
         counts=seen.ravel(),

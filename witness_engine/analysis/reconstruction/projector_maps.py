@@ -16,7 +16,7 @@ from witness_engine.analysis.layout import (
     projector_rows,
 )
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 
 
 class ProjectorMap(Protocol):

@@ -7,7 +7,7 @@ from typing import Any
 
 from witness_engine.analysis.result import Analysis
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states import State
 from witness_engine.states.target import MARKS_KEY
 from witness_engine.witness.fields import matrix_to_dict
@@ -34,7 +34,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Prediction:
+class PredictedCounts:
     """Each count beside the one that the state `name` gives, at the totals that were seen."""
 
     name: str
@@ -65,7 +65,7 @@ class Reconstruction:
     chsh: Estimate | None = None
     looks_entangled: bool | None = None
     resembles: str | None = None
-    prediction: Prediction | None = None
+    prediction: PredictedCounts | None = None
     notes: tuple[str, ...] = ()
     simulated: bool = False
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from witness_engine.analysis.reconstruction.measures import fidelity
-from witness_engine.linalg import Array, Dims, outcome_labels
+from witness_engine.numerics.linalg import Array, Dims, outcome_labels
 from witness_engine.states import State, state
 
 _BELL_NAMES = {"phi+": "Φ+", "phi-": "Φ−", "psi+": "Ψ+", "psi-": "Ψ−"}

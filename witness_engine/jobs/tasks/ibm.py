@@ -13,7 +13,7 @@ from witness_engine.ibm.options import (
     check_witness,
 )
 from witness_engine.ibm.origin import origin_from_dict, origin_to_dict
-from witness_engine.ibm.saved import Sweep, save_sweep
+from witness_engine.ibm.sweeps.saved import Sweep, save_sweep
 from witness_engine.progress import Monitor
 from witness_engine.states import State
 from witness_engine.states.target import MARKS_KEY, marks_in
@@ -62,7 +62,7 @@ def submit_training(witness: Witness, prediction: "Prediction") -> str:
 
 
 def sweep_task(parameters: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
-    from witness_engine.ibm.simulation import simulate_sizes, simulate_sweep
+    from witness_engine.ibm.simulation.experiments import simulate_sizes, simulate_sweep
 
     sweep: Sweep
     if "sizes" in parameters:

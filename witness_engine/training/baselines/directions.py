@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from witness_engine.linalg import Array, kron, outcome_probabilities
+from witness_engine.numerics.linalg import Array, kron, outcome_probabilities
 from witness_engine.training.baselines.frames import basis_along
 from witness_engine.witness.record import Setting
 

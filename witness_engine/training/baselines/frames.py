@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from witness_engine.linalg import PAULI_BASES, Array, Dims, dagger
-from witness_engine.partitions import Block
+from witness_engine.numerics.linalg import PAULI_BASES, Array, Dims, dagger
+from witness_engine.numerics.partitions import Block
 from witness_engine.training.local_operators import apply_to_each, product_traces
 
 # One matrix a party, with orthonormal columns that span at least its part of the state.

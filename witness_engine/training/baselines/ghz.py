@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from witness_engine.errors import NoWitnessError
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states.bloch import axis_basis
 from witness_engine.states.symmetric import SymmetricState
 from witness_engine.training.finishing import paid_for

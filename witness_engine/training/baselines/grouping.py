@@ -6,7 +6,8 @@ from itertools import combinations, product
 
 import numpy as np
 
-from witness_engine.linalg import PAULI_BASES, Array, dagger
+from witness_engine.numerics.linalg import PAULI_BASES, Array, dagger
+from witness_engine.numerics.unbiased import unbiased_basis
 from witness_engine.training.baselines.frames import (
     NEGLIGIBLE,
     Frame,
@@ -15,7 +16,6 @@ from witness_engine.training.baselines.frames import (
     seen_in,
 )
 from witness_engine.training.local_operators import apply_to_each
-from witness_engine.unbiased import unbiased_basis
 from witness_engine.witness.record import Setting
 
 

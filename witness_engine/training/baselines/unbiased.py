@@ -6,9 +6,9 @@ import numpy as np
 
 from witness_engine.certification.pair_terms import PairTerms
 from witness_engine.errors import InputError, NoWitnessError, quoted
+from witness_engine.numerics.unbiased import unbiased_count
 from witness_engine.states import StateLike, state
 from witness_engine.training.pairs.starts import schmidt_bases, textbook_point
-from witness_engine.unbiased import unbiased_count
 from witness_engine.witness.claims import claim_for, schmidt_ceiling
 from witness_engine.witness.record import Setting, Witness
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from witness_engine.certification.pair_terms import PairTerms
 from witness_engine.errors import InputError, NoWitnessError
-from witness_engine.linalg import PAULI_BASES, Array, Dims, dagger, fourier_basis
-from witness_engine.partitions import (
+from witness_engine.numerics.linalg import PAULI_BASES, Array, Dims, dagger, fourier_basis
+from witness_engine.numerics.partitions import (
     Block,
     Partition,
     partition_label,

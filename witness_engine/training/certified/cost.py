@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, kron
+from witness_engine.numerics.linalg import Array, Dims, kron
 from witness_engine.statistics.goal import Goal
 
 # These keep σ, and the difference of two weights, differentiable where they vanish.
@@ -41,7 +41,7 @@ def price_and_conditions(goal: Goal, dims: Dims) -> tuple[float, Conditions]:
     return goal.price(dims), Conditions(goal.noise == "local", readout, turn)
 
 
-class Cost:
+class StartCost:
     """The cost at one noise for each start. It leaves out what white noise adds to the mean."""
 
     def __init__(self, dims: Dims, price: float, conditions: Conditions, noise: Array) -> None:

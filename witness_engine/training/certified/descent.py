@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from witness_engine.numerics.lbfgs import Lbfgs
 from witness_engine.training.certified.cost import PLAIN, Conditions
 from witness_engine.training.certified.objective import Objective
 from witness_engine.training.certified.problem import Problem, StartBatch
 from witness_engine.training.certified.proof import Candidate
-from witness_engine.training.lbfgs import Lbfgs
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from witness_engine.linalg import Array, dagger, kron, nearest_unitary, random_unitary
+from witness_engine.numerics.linalg import Array, dagger, kron, nearest_unitary, random_unitary
 from witness_engine.states import State
 
 Frame = tuple[Array, ...]

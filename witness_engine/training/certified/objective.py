@@ -1,7 +1,7 @@
 """The function that the search minimises, with its gradient written by hand.
 
-The loss is s plus the `Cost`, which is one minus the tolerance sought, plus an augmented Lagrangian
-for W0 + s·I = B B† + Σ (A A†)^T. It needs matrix products only, and no eigenvalues.
+The loss is s plus the `StartCost`, which is one minus the tolerance sought, plus an augmented
+Lagrangian for W0 + s·I = B B† + Σ (A A†)^T. It needs only matrix products, no eigenvalues.
 """
 
 import math
@@ -9,12 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from witness_engine.linalg import Array, dagger, kron
+from witness_engine.numerics.linalg import Array, dagger, kron
 from witness_engine.training.certified.cost import (
     PLAIN,
     VARIANCE_FLOOR as VARIANCE_FLOOR,  # here in version 0.1
     Conditions,
-    Cost,
+    StartCost,
 )
 from witness_engine.training.certified.problem import Problem, StartBatch, party_bases
 from witness_engine.training.certified.turns import Turns
@@ -121,7 +121,7 @@ class Objective:
         self._shift = batch.multipliers * (1 / self._stiffness)
         self._shift_norms = self._squared_norms(self._shift)
         noise = np.clip(batch.estimate, 0, 1).astype(self._real)
-        self._cost = Cost(self._problem.target.dims, self._price, self._conditions, noise)
+        self._cost = StartCost(self._problem.target.dims, self._price, self._conditions, noise)
 
     def _frames(self, bases: Array) -> Array:
         return kron(party_bases(bases, self._problem.target.dims))

@@ -8,8 +8,8 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, partial_transpose
-from witness_engine.partitions import (
+from witness_engine.numerics.linalg import Array, Dims, partial_transpose
+from witness_engine.numerics.partitions import (
     Block,
     Partition,
     RulesOut,

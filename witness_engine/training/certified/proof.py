@@ -8,8 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from witness_engine.linalg import Array, dagger, kron, nearest_unitary, outcome_probabilities
-from witness_engine.partitions import Partition, covered_partitions
+from witness_engine.numerics.linalg import (
+    Array,
+    dagger,
+    kron,
+    nearest_unitary,
+    outcome_probabilities,
+)
+from witness_engine.numerics.partitions import Partition, covered_partitions
 from witness_engine.statistics.goal import Goal
 from witness_engine.statistics.outcomes import JointOutcomes
 from witness_engine.statistics.shots import ShotModel

@@ -11,38 +11,39 @@ from witness_engine.progress import Monitor, Progress
 from witness_engine.statistics.goal import Goal
 from witness_engine.training.certified.cost import PLAIN, Conditions
 from witness_engine.training.certified.descent import Stage, descend
-from witness_engine.training.certified.lanes import Lane
 from witness_engine.training.certified.problem import Problem, StartBatch
 from witness_engine.training.certified.proof import Candidate
+from witness_engine.training.certified.start_groups import StartGroup
 from witness_engine.training.found import TIE, curves
 from witness_engine.training.workers import Workers
 
 
-class Heat:
-    """After its stages each lane keeps its best `share`, if within `margin` of the leader."""
+class Cull:
+    """After its stages each group keeps its best `share`, if within `margin` of the leader."""
 
     def __init__(self, *stages: Stage, share: float, margin: float) -> None:
         self.stages, self.share, self.margin = stages, share, margin
 
 
 # A soft penalty lets the bases travel quickly, and a stiff one makes the estimates reliable.
-_HEATS = (
-    Heat(
+_CULLS = (
+    Cull(
         Stage(stiffness=1.2, passes=1, steps=15, least_price=0.01, turning=False),
         Stage(stiffness=1.2, passes=1, steps=45, least_price=0.01, fresh=True),
         share=1,
         margin=math.inf,
     ),
-    Heat(
+    Cull(
         Stage(stiffness=2.5, passes=3, steps=35, least_price=4e-3),
         Stage(stiffness=4, passes=2, steps=35, least_price=2e-3),
         share=0.5,
         margin=0.08,
     ),
-    Heat(Stage(stiffness=4, passes=3, steps=40, least_price=5e-4), share=0.5, margin=0.025),
-    Heat(Stage(stiffness=6, passes=3, steps=45, least_price=2e-4, memory=12), share=0, margin=0.01),
+    Cull(Stage(stiffness=4, passes=3, steps=40, least_price=5e-4), share=0.5, margin=0.025),
+    Cull(Stage(stiffness=6, passes=3, steps=45, least_price=2e-4, memory=12), share=0, margin=0.01),
 )
-_POLISH = Heat(
+Heat = Cull  # its name in version 0.1
+_POLISH = Cull(
     Stage(stiffness=6, passes=3, steps=50, least_price=1e-4, memory=16), share=0, margin=0.005
 )
 _MOST_POLISHES = 8
@@ -58,7 +59,7 @@ _EXPLORING_SHARE = 0.7  # of a time limit; the rest tightens the proof
 
 
 class Race:
-    """Runs lanes and remembers the best proved point. The result is the same on any workers."""
+    """Runs groups and remembers the best proved point. The result is the same on any workers."""
 
     def __init__(self, goal: Goal, workers: Workers, monitor: Monitor, deadline: float) -> None:
         self.goal, self.workers, self.monitor, self.deadline = goal, workers, monitor, deadline
@@ -68,64 +69,67 @@ class Race:
 
     def run(
         self,
-        lanes: list[Lane],
+        groups: list[StartGroup],
         price: float,
         span: tuple[float, float] = (0, 1),
         conditions: Conditions = PLAIN,
     ) -> None:
-        """Race the lanes at this price of Σσ. `span` is this run's part of the progress bar."""
+        """Race the groups at this price of Σσ. `span` is this run's part of the progress bar."""
         monitor, self._conditions = self.monitor.part(*span), conditions
         now = time.time()
         deadline = now + _EXPLORING_SHARE * (self.deadline - now)
         marks = (0, 0.15, 0.45, 0.6, 0.7)
-        for heat, (start, end) in zip(_HEATS, pairwise(marks), strict=True):
+        for cull, (start, end) in zip(_CULLS, pairwise(marks), strict=True):
             part = monitor.part(start, end)
-            if price < _SLOW_BELOW_PRICE and heat in _HEATS[2:]:
-                heat = Heat(*heat.stages * 2, share=heat.share, margin=heat.margin)
-            lanes = _leaders(
-                self._advance(lanes, heat.stages, price, deadline, part, "exploring"), heat
+            if price < _SLOW_BELOW_PRICE and cull in _CULLS[2:]:
+                cull = Cull(*cull.stages * 2, share=cull.share, margin=cull.margin)
+            groups = _leaders(
+                self._advance(groups, cull.stages, price, deadline, part, "exploring"), cull
             )
         highest: dict[Problem, float] = {}
         for turn in range(_MOST_POLISHES):
-            before = {lane.problem: _lead([lane]) for lane in lanes}
+            before = {group.problem: _lead([group]) for group in groups}
             highest = {key: max(lead, highest.get(key, lead)) for key, lead in before.items()}
             part = monitor.part(0.9 - 0.2 / (turn + 1), 0.9 - 0.2 / (turn + 2))
-            lanes = self._advance(lanes, _POLISH.stages, price, deadline, part, "refining")
-            lanes = _leaders(lanes, _POLISH)
-            if all(abs(_lead([lane]) - before[lane.problem]) < TIE for lane in lanes):
+            groups = self._advance(groups, _POLISH.stages, price, deadline, part, "refining")
+            groups = _leaders(groups, _POLISH)
+            if all(abs(_lead([group]) - before[group.problem]) < TIE for group in groups):
                 break
             # At the high price of an apparatus, estimates can swing about an optimum for good.
             if self.goal.apparatus and all(
-                _lead([lane]) < highest[lane.problem] + TIE for lane in lanes
+                _lead([group]) < highest[group.problem] + TIE for group in groups
             ):
                 break
         part = monitor.part(0.9, 1)
-        self._advance(lanes, _FINISH, price, self.deadline, part, "tightening the proof")
+        self._advance(groups, _FINISH, price, self.deadline, part, "tightening the proof")
 
     def _advance(
         self,
-        lanes: list[Lane],
+        groups: list[StartGroup],
         stages: Sequence[Stage],
         price: float,
         deadline: float,
         monitor: Monitor,
         activity: str,
-    ) -> list[Lane]:
-        pieces = [(lane, piece) for lane in lanes for piece in _pieces(lane)]
+    ) -> list[StartGroup]:
+        pieces = [(group, piece) for group in groups for piece in _pieces(group)]
         tasks = [
-            (lane.problem, piece, stages, price, deadline, self._conditions)
-            for lane, piece in pieces
+            (group.problem, piece, stages, price, deadline, self._conditions)
+            for group, piece in pieces
         ]
-        advanced: dict[Lane, list[StartBatch]] = {}
+        advanced: dict[StartGroup, list[StartBatch]] = {}
         results = self.workers.map(descend, tasks, monitor.cancelled)
-        for done, ((batch, candidate), (lane, _)) in enumerate(zip(results, pieces, strict=False)):
-            advanced.setdefault(lane, []).append(batch)
+        for done, ((batch, candidate), (group, _)) in enumerate(zip(results, pieces, strict=False)):
+            advanced.setdefault(group, []).append(batch)
             if candidate:
                 self._consider(candidate)
             values = curves(self.goal, self.best.model if self.best else None, self.merit)
             monitor.report(Progress((done + 1) / len(tasks), activity, values))
         self.cut_short |= monitor.cancelled() or time.time() >= deadline
-        return [Lane(lane.problem, StartBatch.join(batches)) for lane, batches in advanced.items()]
+        return [
+            StartGroup(group.problem, StartBatch.join(batches))
+            for group, batches in advanced.items()
+        ]
 
     def _consider(self, candidate: Candidate) -> None:
         merit = self.goal.merit(candidate.model)
@@ -134,30 +138,30 @@ class Race:
             self.best, self.merit, self._best_standing = candidate, merit, standing
 
 
-def _pieces(lane: Lane) -> list[StartBatch]:
-    rows = len(lane.batch)
-    count = min(rows, math.ceil(lane.step_cost / _TASK_STEP_COST))
-    return [lane.batch[piece] for piece in np.array_split(np.arange(rows), count)]
+def _pieces(group: StartGroup) -> list[StartBatch]:
+    rows = len(group.batch)
+    count = min(rows, math.ceil(group.step_cost / _TASK_STEP_COST))
+    return [group.batch[piece] for piece in np.array_split(np.arange(rows), count)]
 
 
-def _lead(lanes: list[Lane]) -> float:
-    return max((float(lane.batch.estimate.max()) for lane in lanes), default=-math.inf)
+def _lead(groups: list[StartGroup]) -> float:
+    return max((float(group.batch.estimate.max()) for group in groups), default=-math.inf)
 
 
-def _leaders(lanes: list[Lane], heat: Heat) -> list[Lane]:
-    least = _lead(lanes) - heat.margin
-    kept: list[Lane] = []
-    for lane in lanes:
-        estimates = lane.batch.estimate
-        # In the last heats, a lane that only ties with a cheaper one is not worth its cost.
-        taken = [] if heat.share else [_lead([cheaper]) for cheaper in kept]
+def _leaders(groups: list[StartGroup], cull: Cull) -> list[StartGroup]:
+    least = _lead(groups) - cull.margin
+    kept: list[StartGroup] = []
+    for group in groups:
+        estimates = group.batch.estimate
+        # In the last culls, a group that only ties with a cheaper one is not worth its cost.
+        taken = [] if cull.share else [_lead([cheaper]) for cheaper in kept]
         rows = []
         for row in np.argsort(-estimates, kind="stable"):
             # Starts that tie have found the same optimum: one of them is enough.
-            repeat = heat.share < 1 and any(abs(estimates[row] - e) < TIE / 2 for e in taken)
+            repeat = cull.share < 1 and any(abs(estimates[row] - e) < TIE / 2 for e in taken)
             if estimates[row] > least and not repeat:
                 rows.append(row)
                 taken.append(estimates[row])
-        if rows := rows[: max(1, math.ceil(heat.share * len(estimates)))]:
-            kept.append(Lane(lane.problem, lane.batch[np.array(rows)]))
+        if rows := rows[: max(1, math.ceil(cull.share * len(estimates)))]:
+            kept.append(StartGroup(group.problem, group.batch[np.array(rows)]))
     return kept

@@ -6,12 +6,16 @@ import time
 import numpy as np
 
 from witness_engine.errors import NoWitnessError
-from witness_engine.linalg import partial_transpose
-from witness_engine.partitions import covered_partitions, partition_label, transposable_sides
+from witness_engine.numerics.linalg import partial_transpose
+from witness_engine.numerics.partitions import (
+    covered_partitions,
+    partition_label,
+    transposable_sides,
+)
 from witness_engine.progress import Monitor
 from witness_engine.training.certified.cost import price_and_conditions
-from witness_engine.training.certified.lanes import Lane, opening_lanes, thinned
 from witness_engine.training.certified.race import Race
+from witness_engine.training.certified.start_groups import StartGroup, opening_groups, thinned
 from witness_engine.training.found import LEAST_TOLERANCE, Found, break_even_price, nothing_found
 from witness_engine.training.request import Request
 from witness_engine.training.workers import Workers
@@ -28,17 +32,17 @@ def search(
     """The best proved witness that the search finds. `smaller` has fewer settings to build on."""
     deadline = time.time() + (request.max_seconds or math.inf)
     _refuse_hopeless(request)
-    lanes = opening_lanes(request, smaller)
+    groups = opening_groups(request, smaller)
     affordable = (request.max_seconds or math.inf) / _SECONDS_PER_STEP_COST
-    hurried = _step_cost(lanes) > affordable
+    hurried = _step_cost(groups) > affordable
     if hurried:
-        lanes = thinned(lanes, affordable)
-    workers.expect(_step_cost(lanes) * _SECONDS_PER_STEP_COST)
+        groups = thinned(groups, affordable)
+    workers.expect(_step_cost(groups) * _SECONDS_PER_STEP_COST)
     price, conditions = price_and_conditions(request.goal, request.target.dims)
     race = Race(request.goal, workers, monitor, deadline)
-    race.run(lanes, min(price, 1), (0, 0.95), conditions)
+    race.run(groups, min(price, 1), (0, 0.95), conditions)
     if price > 0 and race.merit <= 0:
-        _seek_fewest_shots(race, lanes)
+        _seek_fewest_shots(race, groups)
     if race.best is None or _plain_tolerance(race) < LEAST_TOLERANCE:
         raise nothing_found(request, race.cut_short)
     witness = race.best.witness(request)
@@ -47,21 +51,21 @@ def search(
     return Found(witness, complete=not (hurried or race.cut_short))
 
 
-def _step_cost(lanes: list[Lane]) -> float:
-    return sum(lane.step_cost for lane in lanes)
+def _step_cost(groups: list[StartGroup]) -> float:
+    return sum(group.step_cost for group in groups)
 
 
-def _seek_fewest_shots(race: Race, lanes: list[Lane]) -> None:
+def _seek_fewest_shots(race: Race, groups: list[StartGroup]) -> None:
     """The budget shows nothing. Drop it, then raise tolerance/Σσ by Dinkelbach's steps."""
     # Faults can block a sound witness, which is then a better start than a search with no price.
     blocked = race.goal.apparatus is not None and _plain_tolerance(race) > _SOUND_TOLERANCE
     if not blocked:
-        race.run(lanes, 0, (0.95, 0.98))
+        race.run(groups, 0, (0.95, 0.98))
     for start, end in ((0.98, 0.99), (0.99, 1)):
         if race.best is None or _plain_tolerance(race) < LEAST_TOLERANCE:
             return
         price, before = break_even_price(race.best.model), race.merit
-        race.run([Lane(race.best.problem, race.best.point)], price, (start, end))
+        race.run([StartGroup(race.best.problem, race.best.point)], price, (start, end))
         if blocked and race.merit <= before:
             return
 

@@ -5,7 +5,7 @@ from itertools import count, product
 
 import numpy as np
 
-from witness_engine.linalg import (
+from witness_engine.numerics.linalg import (
     PAULI_BASES,
     PAULIS,
     Array,

@@ -7,8 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, permute_parties
-from witness_engine.partitions import Partition
+from witness_engine.numerics.linalg import Array, Dims, permute_parties
+from witness_engine.numerics.partitions import Partition
 from witness_engine.states import State
 
 Permutation = tuple[int, ...]

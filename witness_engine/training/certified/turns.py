@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, dagger
+from witness_engine.numerics.linalg import Array, Dims, dagger
 from witness_engine.training.certified.symmetry import Symmetry
 
 

@@ -12,10 +12,10 @@ from typing import Self
 import numpy as np
 
 from witness_engine.certification.pair_terms import soft_lowest
-from witness_engine.linalg import Array, dagger
-from witness_engine.pair_settings import PairSettings
+from witness_engine.numerics.lbfgs import Lbfgs
+from witness_engine.numerics.linalg import Array, dagger
+from witness_engine.numerics.pair_settings import PairSettings
 from witness_engine.progress import Monitor, Progress
-from witness_engine.training.lbfgs import Lbfgs
 from witness_engine.training.pairs.problem import PairPoint, PairProblem
 
 STEPS_A_PASS = 20
@@ -36,14 +36,14 @@ def improved(
     monitor: Monitor,
     *,
     turning: bool,
-    run: Callable[..., Iterable["Descent"]],
+    run: Callable[..., Iterable["PairDescent"]],
 ) -> list[PairPoint]:
     """The best point of each start, after `passes` in all. Those that fall behind stop early.
 
     `run` is `Workers.map`.
     """
     passes = passes if passes >= _PASSES_TO_SETTLE else 0  # fewer would gain nothing
-    descents = [Descent(problem, _loosened(problem, s, rng), turning=turning) for s in starts]
+    descents = [PairDescent(problem, _loosened(problem, s, rng), turning=turning) for s in starts]
     running, spent, turn = list(range(len(descents))), 0, 0
     while running and not monitor.cancelled():
         # Where even one pass is dear, it is still better than having no witness.
@@ -51,7 +51,7 @@ def improved(
             break
         tasks = [(descents[index],) for index in running]
         for index, descent in zip(
-            running, run(Descent.advance, tasks, monitor.cancelled), strict=False
+            running, run(PairDescent.advance, tasks, monitor.cancelled), strict=False
         ):
             descents[index] = descent
         spent, turn = spent + len(running), turn + 1
@@ -71,7 +71,7 @@ def _loosened(problem: PairProblem, point: PairPoint, rng: np.random.Generator) 
     return replace(point, weights=point.weights / gain, factors=factors)
 
 
-class Descent:
+class PairDescent:
     """`best` is the best point so far, and `reach` the noise level that it proves.
 
     `estimate` is the level that the descent is heading for, which is not proved.

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from witness_engine.certification.pair_terms import PairTerms
-from witness_engine.linalg import Array, Dims
-from witness_engine.pair_settings import PairSettings
+from witness_engine.numerics.linalg import Array, Dims
+from witness_engine.numerics.pair_settings import PairSettings
 from witness_engine.statistics.solving import largest_noise
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from witness_engine.errors import NoWitnessError
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.progress import Monitor, Progress
 from witness_engine.states import MAX_DIMENSION
 from witness_engine.statistics.outcomes import JointOutcomes

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from witness_engine.certification.pair_terms import PairTerms
-from witness_engine.linalg import Array, complex_normal, nearest_unitary
-from witness_engine.pair_settings import PairSettings
+from witness_engine.numerics.linalg import Array, complex_normal, nearest_unitary
+from witness_engine.numerics.pair_settings import PairSettings
+from witness_engine.numerics.unbiased import unbiased_basis, unbiased_count
 from witness_engine.training.pairs.problem import PairPoint, PairProblem
-from witness_engine.unbiased import unbiased_basis, unbiased_count
 
 _SHAKE = 0.5
 

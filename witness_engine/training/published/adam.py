@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import tensorflow as tf
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 LEARNING_RATE = 0.01
 # Far below any gradient, so that a mixture's term whose weight has faded still moves at full rate.

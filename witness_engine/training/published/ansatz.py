@@ -5,7 +5,7 @@ import math
 import numpy as np
 import tensorflow as tf
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states import State
 from witness_engine.training.published.adam import Adam, Tuning
 from witness_engine.training.published.compiling import compiled

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import tensorflow as tf
 
-from witness_engine.linalg import Array, Dims, kron, outcome_probabilities, permute_parties
-from witness_engine.partitions import RulesOut
+from witness_engine.numerics.linalg import Array, Dims, kron, outcome_probabilities, permute_parties
+from witness_engine.numerics.partitions import RulesOut
 from witness_engine.progress import SILENT, Monitor
 from witness_engine.training.published.adam import Adam, Tuning
 from witness_engine.training.published.compiling import compiled

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import psutil
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Dims
+from witness_engine.numerics.linalg import Dims
+from witness_engine.numerics.partitions import Partition, RulesOut, covered_partitions
 from witness_engine.optional import require
-from witness_engine.partitions import Partition, RulesOut, covered_partitions
 from witness_engine.training.published.stopping import MAX_TRAINING_STEPS
 from witness_engine.training.request import Request
 

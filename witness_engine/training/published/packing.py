@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 
 
 def packed(hermitian: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import InputError
-from witness_engine.linalg import Array, dagger, kron
+from witness_engine.numerics.linalg import Array, dagger, kron
 from witness_engine.witness.fields import matrix_from_dict, matrix_to_dict
 from witness_engine.witness.file import as_witness
 from witness_engine.witness.record import ROUNDING, Setting, Witness

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import tensorflow as tf
 
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.training.published.packing import rows_first
 
 

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from witness_engine.certification import seek_certificate
 from witness_engine.certification.correction import just_valid, thorough_search
 from witness_engine.errors import NoWitnessError
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.training.published.memory import check_published, start_count
 from witness_engine.training.published.parameters import DETAILS_KEY, Parameters

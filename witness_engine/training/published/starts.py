@@ -11,7 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, complex_normal, dagger, kron, outcome_probabilities
+from witness_engine.numerics.linalg import (
+    Array,
+    Dims,
+    complex_normal,
+    dagger,
+    kron,
+    outcome_probabilities,
+)
 from witness_engine.states import State
 from witness_engine.training.local_operators import product_traces
 from witness_engine.training.published.packing import hermitian_of, packed

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.progress import Monitor, Progress
 
 PATIENCE = 2000

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, kron
+from witness_engine.numerics.linalg import Array, Dims, kron
 from witness_engine.training.published.packing import hermitian_of, packed, rows_first
 from witness_engine.training.published.stopping import MAX_TRAINING_STEPS
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from witness_engine.linalg import Array
-from witness_engine.training.symmetric.problem import Problem
+from witness_engine.numerics.linalg import Array
+from witness_engine.training.symmetric.problem import SymmetricProblem
 from witness_engine.training.symmetric.spins import generators, tilts
 
 
@@ -13,7 +13,7 @@ class Axes:
     In the names below, `by_x` is the gradient with respect to x.
     """
 
-    def __init__(self, problem: Problem, angles: Array) -> None:
+    def __init__(self, problem: SymmetricProblem, angles: Array) -> None:
         self._ones = np.arange(problem.qubits + 1)
         self._generators = generators(problem.qubits)
         self._steps = self._ones[:, None] - self._ones

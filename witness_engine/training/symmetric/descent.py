@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from witness_engine.linalg import complex_normal
-from witness_engine.training.lbfgs import Lbfgs
-from witness_engine.training.symmetric.objective import Objective
-from witness_engine.training.symmetric.problem import Point
-from witness_engine.training.symmetric.proof import Candidate
+from witness_engine.numerics.lbfgs import Lbfgs
+from witness_engine.numerics.linalg import complex_normal
+from witness_engine.training.symmetric.objective import SymmetricObjective
+from witness_engine.training.symmetric.problem import SymmetricPoint
+from witness_engine.training.symmetric.proof import SymmetricCandidate
 
 _RANK = 20  # of a split's factor, over all its sectors
 _MEMORY = 16
@@ -20,7 +20,7 @@ _MILLISECONDS_BETWEEN_CLOCKS = 400
 
 
 @dataclass(frozen=True)
-class Stage:
+class SymmetricStage:
     """`passes` runs of `steps` L-BFGS steps, with the multipliers updated after each."""
 
     stiffness: float
@@ -29,7 +29,7 @@ class Stage:
     turning: bool = True
 
 
-def with_splits(point: Point, splits: range, rng: np.random.Generator) -> Point:
+def with_splits(point: SymmetricPoint, splits: range, rng: np.random.Generator) -> SymmetricPoint:
     """The point with a small random factor for each of these splits that has none."""
     problem, factors = point.problem, dict(point.factors)
     for split in sorted(set(splits) - set(factors)):
@@ -40,9 +40,9 @@ def with_splits(point: Point, splits: range, rng: np.random.Generator) -> Point:
     return replace(point, factors=factors)
 
 
-def batches(points: Sequence[Point]) -> list[list[Point]]:
+def batches(points: Sequence[SymmetricPoint]) -> list[list[SymmetricPoint]]:
     """Points of one kind together: cheap ones cost little more than NumPy's overhead."""
-    found: list[list[Point]] = []
+    found: list[list[SymmetricPoint]] = []
     for kind in dict.fromkeys(point.kind for point in points):
         alike = [point for point in points if point.kind == kind]
         count = min(len(alike), math.ceil(len(alike) * alike[0].step_cost / _TASK_STEP_COST))
@@ -51,8 +51,11 @@ def batches(points: Sequence[Point]) -> list[list[Point]]:
 
 
 def descend(
-    points: Sequence[Point], stages: Sequence[Stage], price: float, deadline: float
-) -> tuple[Sequence[Point], list[Candidate]]:
+    points: Sequence[SymmetricPoint],
+    stages: Sequence[SymmetricStage],
+    price: float,
+    deadline: float,
+) -> tuple[Sequence[SymmetricPoint], list[SymmetricCandidate]]:
     """The points after the stages or at the deadline, and what those with every split prove."""
     if time.time() >= deadline:
         return points, []
@@ -60,11 +63,15 @@ def descend(
         for stage in stages:
             if time.time() < deadline:
                 points = _run(points, stage, price, deadline)
-    return points, [Candidate.proved(point) for point in points if point.whole]
+    return points, [SymmetricCandidate.proved(point) for point in points if point.whole]
 
 
-def _run(points: Sequence[Point], stage: Stage, price: float, deadline: float) -> Sequence[Point]:
-    objective = Objective(points, stiffness=stage.stiffness, price=price, turning=stage.turning)
+def _run(
+    points: Sequence[SymmetricPoint], stage: SymmetricStage, price: float, deadline: float
+) -> Sequence[SymmetricPoint]:
+    objective = SymmetricObjective(
+        points, stiffness=stage.stiffness, price=price, turning=stage.turning
+    )
     optimiser = Lbfgs(objective.start(), memory=_MEMORY, first_step=0.1 / stage.stiffness)
     legs = math.ceil(stage.steps / max(_MILLISECONDS_BETWEEN_CLOCKS / points[0].step_cost, 8))
     for _ in range(stage.passes):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.linalg import Array, dagger, kron, reduced_state
+from witness_engine.numerics.linalg import Array, dagger, kron, reduced_state
 from witness_engine.states import State, SymmetricState
 from witness_engine.states.bloch import axis_basis
 from witness_engine.states.dicke import embedding, powers

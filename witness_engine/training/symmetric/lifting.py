@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.states import State
 from witness_engine.training.finishing import paid_for
 from witness_engine.witness.forms.symmetric import expanded, shared_axis

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states.dicke import multiplicities
 from witness_engine.statistics.goal import Goal
 from witness_engine.statistics.ones import flip_matrix

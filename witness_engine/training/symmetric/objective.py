@@ -10,10 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.training.symmetric.axes import Axes
 from witness_engine.training.symmetric.margin import Margin
-from witness_engine.training.symmetric.problem import BySplit, Point
+from witness_engine.training.symmetric.problem import BySplit, SymmetricPoint
 from witness_engine.training.symmetric.sectors import FAR_ABOVE
 
 # Keeps the steps finite along weights that cancel between settings.
@@ -22,7 +22,7 @@ _RIDGE = 0.1
 _BOLDNESS = 3.0
 
 
-class Objective:
+class SymmetricObjective:
     """The loss around points of one `kind`. Each is a row of angles, weights and factors.
 
     Angles and weights are in units that make the loss about equally curved in every direction.
@@ -30,7 +30,7 @@ class Objective:
     """
 
     def __init__(
-        self, points: Sequence[Point], *, stiffness: float, price: float, turning: bool
+        self, points: Sequence[SymmetricPoint], *, stiffness: float, price: float, turning: bool
     ) -> None:
         self._problem, self._stiffness, self._price = points[0].problem, stiffness, price
         self._hold(points)
@@ -86,7 +86,7 @@ class Objective:
             gradient[:, self._spans[0]] = _rows(by_angles * self._angle_units)
         return np.where(inside, offset + margin, np.inf), gradient
 
-    def move_to(self, rows: Array) -> Sequence[Point]:
+    def move_to(self, rows: Array) -> Sequence[SymmetricPoint]:
         """Update the multipliers and the noise levels from these rows, and return their points."""
         angles, raw, factors = self._unpacked(rows.copy())
         axes = self._fixed_axes or Axes(self._problem, angles)
@@ -110,7 +110,7 @@ class Objective:
         self._hold(moved)
         return moved
 
-    def _hold(self, points: Sequence[Point]) -> None:
+    def _hold(self, points: Sequence[SymmetricPoint]) -> None:
         """What stays fixed during a pass: the multipliers, and the noise of the margin."""
         self._points, problem = points, self._problem
         multipliers = _stacked([point.multipliers for point in points])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.goal import Goal
 from witness_engine.training.symmetric.sectors import Sectors, sectors, spin_padding
 
@@ -14,7 +14,7 @@ BySplit = dict[int, Array]
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class SymmetricProblem:
     """Witnesses that are averaged over a group which leaves the target alone.
 
     The group holds the turns about Z by 2π/`order`, and if `real` the mirror in the XZ plane. One
@@ -45,7 +45,7 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class SymmetricPoint:
     """A row of `angles` and of `weights` for each axis, and a factor for each split so far.
 
     `free` marks the polar angles and azimuths that may move: the others keep images together.
@@ -54,7 +54,7 @@ class Point:
     says how far off a usable witness is.
     """
 
-    problem: Problem
+    problem: SymmetricProblem
     angles: Array
     free: Array
     weights: Array

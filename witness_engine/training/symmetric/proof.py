@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.states import SymmetricState
 from witness_engine.states.bloch import axis_angles, axis_basis
 from witness_engine.states.dicke import multiplicities, powers
@@ -20,22 +20,22 @@ from witness_engine.training.finishing import DECIMALS
 from witness_engine.training.symmetric.axes import Axes
 from witness_engine.training.symmetric.margin import Margin
 from witness_engine.training.symmetric.orbits import alignment, images
-from witness_engine.training.symmetric.problem import Point
+from witness_engine.training.symmetric.problem import SymmetricPoint
 from witness_engine.witness.forms.blocks import SplitFactor
 from witness_engine.witness.forms.symmetric import symmetric_witness
 from witness_engine.witness.record import Witness
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class SymmetricCandidate:
     """One point of the search, with the axes and the statistics of the witness that it proves."""
 
-    point: Point
+    point: SymmetricPoint
     angles: Array
     model: ShotModel
 
     @classmethod
-    def proved(cls, point: Point) -> "Candidate":
+    def proved(cls, point: SymmetricPoint) -> "SymmetricCandidate":
         problem, qubits = point.problem, point.problem.qubits
         axes = Axes(problem, point.angles)
         weights, _ = Margin(qubits, problem.goal).true_weights(point.weights)
@@ -52,7 +52,7 @@ class Candidate:
         on_target = Axes(problem, angles).probabilities
         return cls(point, angles, ShotModel(offset, rows, on_target, white, NumbersOfOnes(qubits)))
 
-    def turned_to_x(self) -> "Candidate":
+    def turned_to_x(self) -> "SymmetricCandidate":
         """With its first tilted axis above X, for a target that no turn about Z changes."""
         problem = self.point.problem
         azimuth = next((azimuth for polar, azimuth in self.angles if polar), 0)

@@ -9,20 +9,20 @@ import numpy as np
 from witness_engine.progress import Monitor, Progress
 from witness_engine.statistics.goal import Goal
 from witness_engine.training.found import curves
-from witness_engine.training.symmetric.descent import Stage, batches, descend, with_splits
-from witness_engine.training.symmetric.problem import Point
-from witness_engine.training.symmetric.proof import Candidate
+from witness_engine.training.symmetric.descent import SymmetricStage, batches, descend, with_splits
+from witness_engine.training.symmetric.problem import SymmetricPoint
+from witness_engine.training.symmetric.proof import SymmetricCandidate
 from witness_engine.training.symmetric.starts import mutants
 from witness_engine.training.workers import Workers
 
 # A soft penalty lets the axes travel quickly, and a stiff one makes the estimates reliable.
-_FIRST_HEAT = (Stage(1, 1, 10, turning=False), Stage(1.5, 2, 22))
+_FIRST_HEAT = (SymmetricStage(1, 1, 10, turning=False), SymmetricStage(1.5, 2, 22))
 # Axes that start close together must wait for their large weights, or they drift apart.
-_SETTLING = Stage(0.6, 3, 25, turning=False)
-_SECOND_HEAT = (Stage(3, 2, 25), Stage(8, 2, 25))
-_THIRD_HEAT = (Stage(1, 3, 25), Stage(5, 3, 25))
-_POLISH = (Stage(4, 4, 35),)
-_FINISH = (Stage(15, 3, 30), Stage(60, 3, 25))
+_SETTLING = SymmetricStage(0.6, 3, 25, turning=False)
+_SECOND_HEAT = (SymmetricStage(3, 2, 25), SymmetricStage(8, 2, 25))
+_THIRD_HEAT = (SymmetricStage(1, 3, 25), SymmetricStage(5, 3, 25))
+_POLISH = (SymmetricStage(4, 4, 35),)
+_FINISH = (SymmetricStage(15, 3, 30), SymmetricStage(60, 3, 25))
 _MUTATIONS = 3
 _MOST_POLISHES = 8
 _FINAL_STEP_COST = 200  # milliseconds, for all the points that get every split
@@ -31,26 +31,26 @@ _LEAST_EARLY_PRICE, _LEAST_PRICE = 5e-3, 1e-4
 _TIE_SHARE = 1e-3  # of the tolerance
 
 
-class Race:
+class SymmetricRace:
     """Runs starts and remembers the best proved point. The result is the same on any workers."""
 
     def __init__(
         self, goal: Goal, workers: Workers, deadline: float, rng: np.random.Generator
     ) -> None:
         self.goal, self.workers, self.deadline, self.rng = goal, workers, deadline, rng
-        self.best: Candidate | None = None
+        self.best: SymmetricCandidate | None = None
         self.merit = -math.inf
         self.cut_short = False
 
     def run(
-        self, starts: list[Point], price: float, monitor: Monitor, rugged: bool = False
+        self, starts: list[SymmetricPoint], price: float, monitor: Monitor, rugged: bool = False
     ) -> None:
         """Race the starts at this price of Σσ. `rugged` says that local optima are many."""
         early, first = max(price, _LEAST_EARLY_PRICE), _FIRST_HEAT
         rounds = _MUTATIONS if rugged and len(starts) > 1 else 0
         if rugged:
             first = (_SETTLING, *first[1:])
-        points, share = list[Point](), 0.45 / (rounds + 1)
+        points, share = list[SymmetricPoint](), 0.45 / (rounds + 1)
         for turn in range(rounds + 1):
             fresh = mutants(points[:3], len(starts) // 4, self.rng) if turn else starts
             part = monitor.part(share * turn, share * (turn + 1))
@@ -59,15 +59,19 @@ class Race:
         self.refine(points, price, monitor.part(0.45, 1))
 
     def _screened(
-        self, starts: list[Point], first: Sequence[Stage], price: float, monitor: Monitor
-    ) -> list[Point]:
+        self,
+        starts: list[SymmetricPoint],
+        first: Sequence[SymmetricStage],
+        price: float,
+        monitor: Monitor,
+    ) -> list[SymmetricPoint]:
         points = [with_splits(start, start.problem.splits[:2], self.rng) for start in starts]
         self.workers.expect(0.15 * sum(point.step_cost for point in points))
         points = self._advance(points, first, price, 0.2, monitor.part(0, 0.6), "exploring")
         points = _leaders(points, math.ceil(len(starts) / 3), math.inf)
         return self._advance(points, _SECOND_HEAT, price, 0.15, monitor.part(0.6, 1), "exploring")
 
-    def refine(self, points: list[Point], price: float, monitor: Monitor) -> None:
+    def refine(self, points: list[SymmetricPoint], price: float, monitor: Monitor) -> None:
         """Give the points every split, and take the best of them to a tight proof."""
         price = max(price, _LEAST_PRICE)
         points = _affordable([with_splits(p, p.problem.splits, self.rng) for p in points])
@@ -87,18 +91,18 @@ class Race:
 
     def _advance(
         self,
-        points: list[Point],
-        stages: Sequence[Stage],
+        points: list[SymmetricPoint],
+        stages: Sequence[SymmetricStage],
         price: float,
         time_share: float,
         monitor: Monitor,
         activity: str,
-    ) -> list[Point]:
+    ) -> list[SymmetricPoint]:
         """`time_share` is how much of the time that is left these stages may take."""
         now = time.time()
         deadline = now + time_share * (self.deadline - now)
         tasks = [(batch, stages, price, deadline) for batch in batches(points)]
-        advanced: list[Point] = []
+        advanced: list[SymmetricPoint] = []
         for batch, candidates in self.workers.map(descend, tasks, monitor.cancelled):
             advanced += batch
             for candidate in candidates:
@@ -110,7 +114,7 @@ class Race:
         return advanced
 
 
-def _affordable(points: list[Point]) -> list[Point]:
+def _affordable(points: list[SymmetricPoint]) -> list[SymmetricPoint]:
     """The leader, and as many of the rest as the budget holds. Near ties go to the cheaper."""
     ranked = sorted(
         points, key=lambda p: 0.005 * abs(p.estimate) * math.log(p.step_cost) - p.estimate
@@ -123,14 +127,14 @@ def _tied(first: float, second: float) -> bool:
     return abs(first - second) <= _TIE_SHARE * abs(first) + 1e-6
 
 
-def _same_optimum(first: Point, second: Point) -> bool:
+def _same_optimum(first: SymmetricPoint, second: SymmetricPoint) -> bool:
     scale = min(abs(first.estimate), 1 - first.estimate)
     return abs(first.estimate - second.estimate) <= 3 * _TIE_SHARE * scale + 1e-6
 
 
-def _leaders(points: list[Point], most: int, share_behind: float) -> list[Point]:
+def _leaders(points: list[SymmetricPoint], most: int, share_behind: float) -> list[SymmetricPoint]:
     """The best few. Points that tie have found the same optimum, and the cheapest stands for it."""
-    kept: list[Point] = []
+    kept: list[SymmetricPoint] = []
     ranked = sorted(points, key=lambda point: -point.estimate)
     for point in ranked:
         lead = ranked[0].estimate

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from witness_engine.errors import NoWitnessError
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.progress import Monitor
 from witness_engine.states import SymmetricState
 from witness_engine.states.dicke import splitting
@@ -16,8 +16,8 @@ from witness_engine.statistics.goal import Goal
 from witness_engine.training.found import LEAST_TOLERANCE, Found, break_even_price, nothing_found
 from witness_engine.training.request import Request
 from witness_engine.training.symmetric.frames import upright
-from witness_engine.training.symmetric.problem import Point
-from witness_engine.training.symmetric.race import Race
+from witness_engine.training.symmetric.problem import SymmetricPoint
+from witness_engine.training.symmetric.race import SymmetricRace
 from witness_engine.training.symmetric.starts import angles_of, free_starts, on_axes, starts_beside
 from witness_engine.training.workers import Workers
 
@@ -42,14 +42,14 @@ def symmetric_search(
     _refuse_product(target)
     rng, state, goal = np.random.default_rng(request.seed), upright(target.amplitudes), request.goal
 
-    def starts(aim: Goal) -> list[Point]:
+    def starts(aim: Goal) -> list[SymmetricPoint]:
         if fixed is not None:
             return [point] if (point := on_axes(state, aim, angles_of(state, fixed))) else []
         if kept:
             return starts_beside(state, aim, kept, request.settings - len(kept), rng)
         return free_starts(state, aim, request.settings, rng)
 
-    race, price = Race(goal, workers, deadline, rng), min(goal.price(target.dims), 1)
+    race, price = SymmetricRace(goal, workers, deadline, rng), min(goal.price(target.dims), 1)
     discounts = _DISCOUNTS if price > goal.shot_price else ()
     race.run(starts(goal), price, monitor.part(0, 0.9 - 0.15 * len(discounts)), state.rugged)
     for done, discount in enumerate(discounts):
@@ -67,7 +67,7 @@ def symmetric_search(
     return Found(witness, complete=not race.cut_short)
 
 
-def _seek_fewest_shots(race: Race, starts: list[Point], monitor: Monitor) -> None:
+def _seek_fewest_shots(race: SymmetricRace, starts: list[SymmetricPoint], monitor: Monitor) -> None:
     """The budget shows nothing. Drop it, then raise tolerance/Σσ by a step of Dinkelbach's."""
     race.run(starts, 0, monitor.part(0, 0.7))
     if race.best and race.best.model.tolerance() >= LEAST_TOLERANCE:

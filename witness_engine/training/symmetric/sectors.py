@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.training.symmetric.spins import coupling, occupied
 
 # On the diagonal of the padding, so that it is never among the lowest eigenvalues.

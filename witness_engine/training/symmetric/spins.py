@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 
 
 @cache

@@ -6,14 +6,14 @@ from itertools import count, cycle, islice
 
 import numpy as np
 
-from witness_engine.linalg import Array, dagger
+from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.states.bloch import axis_angles, axis_basis
 from witness_engine.statistics.goal import Goal
 from witness_engine.training.symmetric.axes import Axes
 from witness_engine.training.symmetric.frames import Upright, spin_axes
 from witness_engine.training.symmetric.margin import Margin
 from witness_engine.training.symmetric.orbits import Orbit, alignment, images, layouts
-from witness_engine.training.symmetric.problem import Point, Problem
+from witness_engine.training.symmetric.problem import SymmetricPoint, SymmetricProblem
 
 Start = tuple[int, bool, Array, Array]  # the group's order and mirror, the angles, the free ones
 
@@ -23,7 +23,9 @@ _MOST_STARTS = 36
 _MOST_AXES = 300  # over all starts
 
 
-def free_starts(state: Upright, goal: Goal, settings: int, rng: np.random.Generator) -> list[Point]:
+def free_starts(
+    state: Upright, goal: Goal, settings: int, rng: np.random.Generator
+) -> list[SymmetricPoint]:
     """Axes on cones about Z, on the equator, in clusters, and anywhere."""
     qubits = len(state.amplitudes) - 1
     most = min(_MOST_STARTS, settings * min(2 * qubits - 4, 9), _MOST_AXES // settings)
@@ -38,7 +40,7 @@ def free_starts(state: Upright, goal: Goal, settings: int, rng: np.random.Genera
 
 def starts_beside(
     state: Upright, goal: Goal, kept: Sequence[Array], added: int, rng: np.random.Generator
-) -> list[Point]:
+) -> list[SymmetricPoint]:
     """A few starts that have the bases of a smaller witness, and random axes beside them."""
     old, points = angles_of(state, kept), []
     for _ in range(4):
@@ -47,7 +49,9 @@ def starts_beside(
     return [point for point in points if point]
 
 
-def mutants(parents: Sequence[Point], count: int, rng: np.random.Generator) -> list[Point]:
+def mutants(
+    parents: Sequence[SymmetricPoint], count: int, rng: np.random.Generator
+) -> list[SymmetricPoint]:
     """Starts with a parent's axes, but for one that is drawn anew."""
     points = []
     for parent in islice(cycle(parents), count):
@@ -63,7 +67,7 @@ def angles_of(state: Upright, bases: Sequence[Array]) -> Array:
     return np.array([axis_angles(dagger(state.frame) @ basis) for basis in bases])
 
 
-def on_axes(state: Upright, goal: Goal, angles: Array) -> Point | None:
+def on_axes(state: Upright, goal: Goal, angles: Array) -> SymmetricPoint | None:
     """The start with these axes fixed, under the largest group that maps them onto each other."""
     groups = [(order, real) for order in _orders(state, len(angles)) for real in _mirrors(state)]
     order, real, leaders = next(
@@ -149,12 +153,17 @@ def _repeats(state: Upright, order: int, orbits: tuple[Orbit, ...]) -> bool:
 
 
 def _point(
-    state: Upright | Problem, goal: Goal, order: int, real: bool, angles: Array, free: Array
-) -> Point | None:
+    state: Upright | SymmetricProblem,
+    goal: Goal,
+    order: int,
+    real: bool,
+    angles: Array,
+    free: Array,
+) -> SymmetricPoint | None:
     """Weights follow the target's own outcomes. None if these axes cannot tell it from noise."""
-    problem = Problem(state.amplitudes, state.frame, goal, order, real)
+    problem = SymmetricProblem(state.amplitudes, state.frame, goal, order, real)
     probabilities = Axes(problem, angles).probabilities
     margin = Margin(problem.qubits, goal)
     weights = margin.contrast(probabilities)
     seeing = np.vdot(weights, probabilities @ margin.slope) > 1e-4
-    return Point(problem, angles, free, weights) if seeing else None
+    return SymmetricPoint(problem, angles, free, weights) if seeing else None

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, Protocol
 
-from witness_engine.linalg import Array, Dims
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.statistics.outcomes import OutcomeClasses
 from witness_engine.witness.seesaw import ProductState
 

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from witness_engine.linalg import Array, dagger, nearest_unitary, partial_transpose
+from witness_engine.numerics.linalg import Array, dagger, nearest_unitary, partial_transpose
 from witness_engine.states.dicke import powers
 
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from witness_engine.linalg import Array, Dims, outcome_labels
-from witness_engine.pair_settings import setting_probabilities
+from witness_engine.numerics.linalg import Array, Dims, outcome_labels
+from witness_engine.numerics.pair_settings import setting_probabilities
 from witness_engine.states.target import ROUNDING
 from witness_engine.statistics.outcomes import JointOutcomes
 from witness_engine.witness.certificate import Certificate, Entry, Reduction, Term, proved_floor

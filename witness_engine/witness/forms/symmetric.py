@@ -10,8 +10,8 @@ from typing import Any, cast
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array, Dims
-from witness_engine.partitions import bipartitions, parse_rules_out
+from witness_engine.numerics.linalg import Array, Dims
+from witness_engine.numerics.partitions import bipartitions, parse_rules_out
 from witness_engine.states.dicke import embedding, multiplicities, ones_of_each_string, powers
 from witness_engine.states.symmetric import SymmetricState, require_dense
 from witness_engine.states.target import State

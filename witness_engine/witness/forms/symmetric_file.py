@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.linalg import Array
+from witness_engine.numerics.linalg import Array
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, SymmetricState
 from witness_engine.states.target import marks_in
 from witness_engine.witness.fields import (

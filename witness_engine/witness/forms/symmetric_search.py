@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.linalg import Array, random_kets
+from witness_engine.numerics.linalg import Array, random_kets
 from witness_engine.states.dicke import product_amplitudes
 from witness_engine.witness.forms.blocks import Blocks
 from witness_engine.witness.seesaw import ProductState

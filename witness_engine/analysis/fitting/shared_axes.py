@@ -1,0 +1,126 @@
+"""A fit on many qubits, or on tallies by the number of ones. Each setting needs one axis."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from witness_engine.analysis.fitting.holdout import Split, total_of
+from witness_engine.analysis.guards.marginals import objection_to_ones
+from witness_engine.analysis.missing import require_every_outcome
+from witness_engine.analysis.ones_counts import OnesCounts, count_by_ones, distances
+from witness_engine.analysis.platforms import assumptions_for
+from witness_engine.counts.tallies import Counts
+from witness_engine.errors import InputError, quoted
+from witness_engine.numerics.partitions import parse_rules_out
+from witness_engine.progress import Monitor, Progress
+from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
+from witness_engine.states.target import MAX_PARTIES
+from witness_engine.witness.forms.symmetric import expanded, shared_axis
+from witness_engine.witness.record import ROUNDING, Setting, Witness
+
+MAX_DENSE_FIT_QUBITS = 5
+MAX_AXES = 243
+
+
+def needs_ones_fit(counts: Counts) -> bool:
+    """Whether these are of qubits, and too many or too coarsely tallied for any other fit."""
+    if any(seen.by_ones for seen in counts.sparse):
+        return True
+    words = [seen.setting for seen in counts.sparse if isinstance(seen.setting, str)]
+    sizes = [len(word) for word in words if set(word) <= set("XYZ")]
+    sizes += [np.shape(seen.outcomes)[-1] for seen in counts.sparse if seen.setting not in words]
+    sizes += [len(t.kets) for t in counts.tallies[:1] if t.kets and set(map(len, t.kets)) == {2}]
+    return max(sizes, default=0) > MAX_DENSE_FIT_QUBITS
+
+
+def split_by_ones(
+    stated: Counts, settings_of: Witness | None, seed: int, given: Mapping[str, Any]
+) -> Split:
+    """`settings_of` gives their bases to the settings that are only numbered."""
+    data = count_by_ones(stated, settings_of)
+    assumed = assumptions_for(stated, (2,) * data.qubits, **given)
+    return Split(
+        counts=stated,
+        seed=seed,
+        parties=data.qubits,
+        given=given,
+        assumed=assumed,
+        objection=partial(objection_to_ones, assumed.counts, data, assumed.allowances),
+    )
+
+
+def fit_by_ones(
+    split: Split, settings_of: Witness | None, rules_out: object, monitor: Monitor
+) -> Witness | None:
+    """The witness for the fit's half of the counts. Up to seven qubits it has the dense form."""
+    if parse_rules_out(rules_out, split.parties) != "biseparable":
+        raise InputError(
+            f"A fit by the number of ones rules out biseparable states, not {quoted(rules_out)}."
+        )
+    monitor.report(Progress(0.05, "Fitting a witness to half of the counts"))
+    from witness_engine.analysis.fitting.symmetric_witness import (
+        fit_symmetric_witness,  # loads SciPy
+    )
+
+    if not (total_of(split.for_fit) and total_of(split.for_test)):
+        return None
+    data = _on_one_axis(count_by_ones(split.for_fit, settings_of))
+    witness = fit_symmetric_witness(data, split.allowances, monitor.part(0.05, 0.95))
+    if witness is None:
+        return None
+    monitor.report(Progress(0.95, "Testing it on the other half"))
+    witness = _numbered_like(settings_of, witness) if settings_of else witness
+    return expanded(witness) if split.parties <= MAX_PARTIES else witness
+
+
+def fittable_axes(counts: Counts, settings_of: Witness | None = None) -> OnesCounts:
+    """The settings that a fit can use, or an error that says why they are not enough."""
+    if settings_of is None and not all(isinstance(seen.setting, str) for seen in counts.sparse):
+        raise InputError(
+            "The settings are only numbered, so a fit cannot know their axes. Name them, as in "
+            "XXXXXXXX, or give the fit the witness whose settings they are."
+        )
+    if settings_of and (
+        set(settings_of.dims) != {2}
+        or any(shared_axis(s.bases) is None for s in settings_of.settings)
+    ):
+        raise InputError(
+            "A witness can lend its settings to a fit only if each has one axis for all qubits."
+        )
+    data = count_by_ones(counts, settings_of)
+    if data.layout:
+        require_every_outcome(data.layout)
+    if not 3 <= data.qubits <= MAX_SYMMETRIC_QUBITS:
+        raise InputError(
+            f"A witness can be fitted by the number of ones for 3 to {MAX_SYMMETRIC_QUBITS} "
+            f"qubits, not {data.qubits}."
+        )
+    data = _on_one_axis(data)
+    if not 2 <= len(data.settings) <= MAX_AXES:
+        raise InputError(
+            f"Above five qubits, or by the number of ones, a fit needs 2 to {MAX_AXES} complete "
+            f"settings that each have one axis for all qubits, but the data has "
+            f"{len(data.settings)}. Train a witness for the intended state instead."
+        )
+    return data
+
+
+def _on_one_axis(data: OnesCounts) -> OnesCounts:
+    return replace(data, settings=tuple(s for s in data.settings if s.has_one_axis))
+
+
+def _numbered_like(measured: Witness, witness: Witness) -> Witness:
+    """The same witness with the measured one's settings first, so that their numbers mean the same."""
+    axes = np.array([setting.bases[0] for setting in measured.settings])
+    rows, others = np.zeros((len(axes), len(witness.dims) + 1)), []
+    for setting in witness.settings:
+        gaps = distances(axes, setting.bases[0])
+        if gaps.min() < ROUNDING:
+            rows[gaps.argmin()] += setting.weights
+        else:
+            others.append(setting)
+    lent = (Setting((axis,) * len(witness.dims), row) for axis, row in zip(axes, rows, strict=True))
+    return replace(witness, settings=(*lent, *others))

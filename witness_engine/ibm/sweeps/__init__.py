@@ -1,0 +1,1 @@
+"""A run over delays or sizes: its record, its verdicts and how it is shown."""

@@ -1,0 +1,167 @@
+"""A sweep's values against the delay or the size, and its qubits on the device's map."""
+
+from collections.abc import Collection
+from typing import Any
+
+import altair as alt
+
+from witness_engine.charts.theme import BLUE, GREEN, GREY, ORANGE, VERMILION
+from witness_engine.ibm.device_map import DeviceMap
+from witness_engine.ibm.sweeps.delay_sweep import ROLES, DelaySweep
+from witness_engine.ibm.sweeps.size_sweep import SizeSweep
+
+_NEGATIVITY = "−Genuine negativity"
+_COLOURS = {ROLES["trained"]: BLUE, ROLES["fidelity"]: ORANGE, _NEGATIVITY: GREEN}
+_DEEP_BLUE = "#0072B2"  # white numbers can be read on it
+_ON_A_PHONE = "containerSize()[0] < 640"
+_LEGEND: dict[str, Any] = {
+    "columns": alt.ExprRef(f"{_ON_A_PHONE} ? 1 : 3"),
+    "labelFontSize": alt.ExprRef(f"{_ON_A_PHONE} ? 12 : 15"),
+    "columnPadding": 20,
+}
+_CROSS = "M-1,-.7L-.7,-1L0,-.3L.7,-1L1,-.7L.3,0L1,.7L.7,1L0,.3L-.7,1L-1,.7L-.3,0Z"
+_SHAPES = {"entangled": "circle", "inconclusive": "triangle-up", "not detected": _CROSS}
+_DASHES = {ROLES["trained"]: [1, 0], ROLES["fidelity"]: [9, 5], _NEGATIVITY: [2, 4]}
+
+
+def delay_sweep_chart(sweep: DelaySweep) -> alt.LayerChart:
+    """Bars are one standard error. The negativity is drawn below zero, as a witness's value is."""
+    rows: list[dict[str, Any]] = [
+        {
+            "source": sweep.provenance,
+            "curve": ROLES[role],
+            "delay_us": delay,
+            "value": reading.value,
+            "std_error": reading.std_error,
+            "p_value": reading.p_value,
+            "verdict": reading.verdict,
+        }
+        for role in sweep.witnesses
+        for delay, reading in sweep.curve(role)
+    ]
+    rows += [
+        {"source": sweep.provenance, "curve": _NEGATIVITY, "delay_us": p.delay_us, "value": -value}
+        for p in sweep.points
+        if (value := p.genuine_negativity) is not None
+    ]
+    curves = list(dict.fromkeys(row["curve"] for row in rows))
+    colours = alt.Scale(domain=curves, range=[_COLOURS[curve] for curve in curves])
+    dashes = alt.Scale(domain=curves, range=[_DASHES[curve] for curve in curves])
+    label = ", simulated" if sweep.simulated else ""
+    base = alt.Chart().encode(
+        x=alt.X("delay_us:Q", title="Delay (µs)", axis=alt.Axis(tickCount=9)),
+        y=alt.Y("value:Q", title=f"Witness value{label}"),
+        color=alt.Color("curve:N", scale=colours, legend=None),
+    )
+    lines = _lines(base, colours, dashes)
+    return _with_verdicts(base, lines, rows, ["curve:N", alt.Tooltip("delay_us:Q", format=".3f")])
+
+
+def size_sweep_chart(sweep: SizeSweep) -> alt.LayerChart:
+    """A size is proved only if its value stays below zero once the allowance is added."""
+    curves = {"Value": (BLUE, [1, 0]), "With allowance": (ORANGE, [9, 5])}
+    rows: list[dict[str, Any]] = []
+    for point in sweep.points:
+        reading, row = point.reading, {"source": sweep.provenance, "qubits": point.size}
+        judged = {name: getattr(reading, name) for name in ("std_error", "p_value", "verdict")}
+        values = ({"value": reading.value, **judged}, {"value": reading.value + reading.allowance})
+        rows += [{**row, "curve": c, **value} for c, value in zip(curves, values, strict=True)]
+    colours, dashes = (
+        alt.Scale(domain=list(curves), range=list(styles))
+        for styles in zip(*curves.values(), strict=True)
+    )
+    sizes = alt.Scale(zero=False, nice=False, padding=20)
+    base = alt.Chart().encode(
+        x=alt.X("qubits:Q", title="Qubits", scale=sizes, axis=alt.Axis(values=list(sweep.groups))),
+        y=alt.Y("value:Q", title="Witness value" + ", simulated" * sweep.simulated),
+        color=alt.Color("curve:N", scale=colours, legend=None),
+    )
+    return _with_verdicts(base, _lines(base, colours, dashes), rows, ["qubits:Q"])
+
+
+def device_map_chart(device: DeviceMap, used: Collection[int]) -> alt.LayerChart:
+    """The qubits in use, numbered, among all the device's qubits and couplings."""
+    colours = {"in use": _DEEP_BLUE, "idle": GREY, "faulty": VERMILION}
+
+    def row(qubits: tuple[int, ...], faulty: bool) -> dict[str, Any]:
+        state = "faulty" if faulty else "in use" if set(qubits) <= set(used) else "idle"
+        ends = zip(
+            ("x", "y", "x2", "y2"), (c for q in qubits for c in device.places[q]), strict=False
+        )
+        return {"qubit": qubits[0] if len(qubits) == 1 else None, "state": state, **dict(ends)}
+
+    rows = [row((q,), q in device.dead_qubits) for q in range(len(device.places))]
+    rows += [row(link, link in device.dead_links) for link in device.links + device.dead_links]
+    width, height = (max(along) - min(along) for along in zip(*device.places, strict=True))
+    flat: dict[str, Any] = {"zero": False, "nice": False, "padding": 16}
+    level = device.places[0][1]
+    # A line of qubits would otherwise be stretched until its wobble fills the chart.
+    domain = [level - 1, level + 1] if height < 1 else alt.Undefined
+    down = alt.Scale(reverse=True, domain=domain, **flat)
+    base = alt.Chart().encode(
+        x=alt.X("x:Q", axis=None, scale=alt.Scale(**flat)), y=alt.Y("y:Q", axis=None, scale=down)
+    )
+    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+    colour, in_use = alt.Color("state:N", scale=scale, title=None), "datum.state == 'in use'"
+    links = base.transform_filter("!isValid(datum.qubit)").mark_rule(opacity=0.8)
+    qubits = base.transform_filter("isValid(datum.qubit)")
+    layers = (
+        links.encode(
+            x2="x2:Q",
+            y2="y2:Q",
+            color=colour,
+            strokeWidth=alt.condition(in_use, alt.value(5), alt.value(1.5)),
+        ),
+        qubits.mark_circle(opacity=1).encode(
+            color=colour,
+            size=alt.condition(in_use, alt.value(620), alt.value(60)),
+            tooltip=["qubit:Q", "state:N"],
+        ),
+        qubits.transform_filter(in_use)
+        .mark_text(color="white", fontSize=12)
+        .encode(text="qubit:Q"),
+    )
+    tall = min(max(round(480 * height / max(width, 1)), 140), 480)
+    return alt.LayerChart(layer=list(layers), data={"values": rows}, height=tall)
+
+
+def _lines(base: alt.Chart, colours: alt.Scale, dashes: alt.Scale) -> alt.Chart:
+    legend = alt.Legend(symbolSize=700, padding=0, **_LEGEND)
+    return base.mark_line().encode(
+        color=alt.Color("curve:N", scale=colours, title=None, legend=legend),
+        strokeDash=alt.StrokeDash("curve:N", scale=dashes, title=None),
+    )
+
+
+def _with_verdicts(
+    base: alt.Chart, lines: alt.Chart, rows: list[dict[str, Any]], tooltip: list[Any]
+) -> alt.LayerChart:
+    """The lines, zero, and an error bar and a mark for each row that has a verdict."""
+    judged = base.transform_filter("isValid(datum.verdict)")
+    bars = (
+        judged.transform_calculate(
+            low="datum.value - datum.std_error", high="datum.value + datum.std_error"
+        )
+        .mark_rule(strokeWidth=2)
+        .encode(y="low:Q", y2="high:Q")
+    )
+    shapes = alt.Scale(domain=list(_SHAPES), range=list(_SHAPES.values()))
+    legend = alt.Legend(
+        symbolFillColor=GREY,
+        symbolStrokeWidth=0,
+        symbolSize=200,
+        padding=6,
+        **_LEGEND,
+    )
+    marks = judged.mark_point(opacity=1, size=190, strokeWidth=0).encode(
+        shape=alt.Shape("verdict:N", scale=shapes, title=None, legend=legend),
+        tooltip=[
+            *tooltip,
+            alt.Tooltip("value:Q", format=".4f"),
+            alt.Tooltip("std_error:Q", format=".4f"),
+            "verdict:N",
+        ],
+    )
+    zero = alt.Chart({"values": [{}]}).mark_rule(color=GREY, strokeWidth=2).encode(y=alt.datum(0))
+    layers = alt.layer(zero, lines, bars, marks, data={"values": rows}, height=400)
+    return layers.resolve_scale(color="independent", shape="independent", strokeDash="independent")

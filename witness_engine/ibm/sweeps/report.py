@@ -1,0 +1,39 @@
+"""What a sweep puts in the report."""
+
+from witness_engine.ibm.sweeps import pictures, summary
+from witness_engine.ibm.sweeps.delay_sweep import ROLES, delay_text
+from witness_engine.ibm.sweeps.estimates import StateAtDelay, featured_delay
+from witness_engine.ibm.sweeps.saved import Sweep, uploaded_files
+from witness_engine.ibm.sweeps.size_sweep import SizeSweep
+from witness_engine.runs.report import Report
+
+
+def sweep_report(sweep: Sweep, title: str = "") -> Report:
+    """The verdict in full is that of the headline's delay or size, or else of the first."""
+    remarks = [summary.describe(sweep), summary.legend(sweep), *summary.problems(sweep)]
+    estimates = {}
+    if isinstance(sweep, SizeSweep):
+        size = sweep.shown_size
+        verdicts = {f"Verdict on {size} qubits": p.reading for p in sweep.points if p.size == size}
+        witnesses = {f"The witness for {size} qubits": sweep.witnesses[size]}
+    else:
+        verdicts, curve = {}, dict(sweep.curve("trained"))
+        witnesses = {ROLES[role]: witness for role, witness in sweep.witnesses.items()}
+        if (delay := featured_delay(sweep)) is not None:
+            state, when = StateAtDelay(sweep, delay), f" at {delay_text(delay)}" * (len(curve) > 1)
+            verdicts[f"Verdict{when}"] = curve[delay]
+            estimates[f"The state{when}"] = state.reconstruction
+            remarks += filter(None, [state.second_look])
+    return Report(
+        title=title or sweep.title,
+        headline=summary.headline(sweep),
+        simulated=sweep.simulated,
+        verdicts=verdicts,
+        remarks=[*remarks, *sweep.notes],
+        estimates=estimates,
+        charts=lambda: pictures.result_charts(sweep) | pictures.map_charts(sweep),
+        drawings={name: diagram.svg() for name, diagram in pictures.diagrams(sweep).items()},
+        witnesses=witnesses,
+        tables=summary.tables(sweep),
+        files=uploaded_files(sweep),
+    )

@@ -1,0 +1,271 @@
+"""Results from elsewhere: circuits are mapped to a witness's settings, and bits to its parties."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from witness_engine.counts.bit_order import bit_order_question
+from witness_engine.errors import InputError, NoWitnessError, quoted
+from witness_engine.ibm.circuits.manifest import parse_setting, read_manifest
+from witness_engine.ibm.options import (
+    DEFAULT_READOUT_PERCENT,
+    check_delay,
+    check_witness,
+    parse_number,
+    split_list,
+)
+from witness_engine.ibm.origin import comparison_witness
+from witness_engine.ibm.sweeps.assessment import assess
+from witness_engine.ibm.sweeps.delay_sweep import DelaySweep
+from witness_engine.ibm.sweeps.device_run import Batch, Role, Slot
+from witness_engine.ibm.sweeps.rows import OnesRow, Row, row_of
+from witness_engine.reading.formats.ibm import CircuitCounts
+from witness_engine.witness.forms.symmetric import is_symmetric
+from witness_engine.witness.record import Witness
+
+SKIP = "-"
+_ALL_WORDS = "pauli"
+
+
+def assess_upload(
+    witness: Witness,
+    circuits: Sequence[CircuitCounts],
+    *,
+    settings: Sequence[int | str | None] | None = None,
+    delays_us: Sequence[float] = (0.0,),
+    manifest: bytes | None = None,
+    bits: Sequence[int] | None = None,
+    readout_percent: Sequence[float] = (DEFAULT_READOUT_PERCENT,),
+    name: str = "a file",
+    raw_counts: bool = False,
+) -> DelaySweep:
+    """Analyse circuits that ran elsewhere. The result is not saved.
+
+    `settings` has an entry a circuit, None to leave it out, and `delays_us` one a circuit or one
+    for all. An exported `circuits.csv` as `manifest` replaces both. Party k was read into bit
+    `bits[k]`. `readout_percent` is the most readout error, for all parties or for each.
+    `raw_counts` vouches for numbers that look processed.
+    """
+    check_witness(witness)
+    parties = len(witness.dims)
+    witnesses: dict[Role, Witness] = {"trained": witness}
+    slots: Sequence[Slot | None]
+    notes: list[str] = []
+    if manifest is not None:
+        listed, ids = read_manifest(manifest)
+        witnesses, notes = _listed_witnesses(witness, ids)
+        by_ones = any(circuit.by_ones for circuit in circuits)  # which give no tomography
+        roles = (*witnesses,) if by_ones else (*witnesses, "tomography")
+        slots = [slot if slot.role in roles else None for slot in listed]
+    else:
+        slots = _slots(witness, circuits, settings, delays_us, bits)
+    if len(slots) != len(circuits):
+        raise InputError(
+            f"The result holds {len(circuits)} circuits, but {len(slots)} are listed. Give a "
+            f"setting for each circuit, or {SKIP} to leave it out."
+        )
+    _check_order(circuits, slots, exported=manifest is not None)
+    used = [(n, slot) for n, slot in enumerate(slots) if slot is not None]
+    _check_slots([slot for _, slot in used], witnesses)
+
+    def batches(order: Sequence[int] | None) -> tuple[Batch]:
+        rows = [_row(circuits[number], number, parties, order) for number, _ in used]
+        return (Batch(slots=tuple(slot for _, slot in used), counts=rows, state="done"),)
+
+    simulated = any(circuit.simulated for circuit in circuits)
+    sweep = DelaySweep(
+        source="uploaded",
+        simulated_upload=simulated,
+        device=name + " (simulated)" * simulated,
+        witnesses=witnesses,
+        batches=batches(bits),
+        readout_errors=_readout_errors(readout_percent, parties),
+        notes=tuple(notes),
+        not_raw=tuple(dict.fromkeys(sign for circuit in circuits for sign in circuit.not_raw)),
+        vouched=raw_counts,
+    )
+    assessed = assess(sweep)
+    if bits is None and circuits[0].bit_order_is_open and not is_symmetric(witness):
+        _require_same(assessed, assess(replace(sweep, batches=batches(range(parties)[::-1]))))
+    return assessed
+
+
+def _require_same(sweep: DelaySweep, mirrored: DelaySweep) -> None:
+    """Ask for the bit order if the other one gives another value or verdict."""
+    for point, other in zip(sweep.points, mirrored.points, strict=True):
+        for role, reading in point.readings.items():
+            same_value = math.isclose(reading.value, other.readings[role].value, abs_tol=1e-9)
+            if not same_value or reading.verdict != other.readings[role].verdict:
+                raise bit_order_question()
+
+
+def parse_settings(text: str) -> list[int | str | None] | None:
+    """Read `0,1,-,XYZ`, or `pauli` for all words in the alphabet's order. No text is None."""
+    if text.strip().lower() == _ALL_WORDS:
+        return [_ALL_WORDS]
+    return [None if word == SKIP else parse_setting(word) for word in split_list(text)] or None
+
+
+def parse_percentages(text: str) -> list[float]:
+    return [parse_number(word, "A readout error") for word in split_list(text.replace("%", ""))]
+
+
+def _slots(
+    witness: Witness,
+    circuits: Sequence[CircuitCounts],
+    settings: Sequence[int | str | None] | None,
+    delays_us: Sequence[float],
+    bits: Sequence[int] | None,
+) -> list[Slot | None]:
+    if settings is None and all(circuit.setting is not None for circuit in circuits):
+        settings = [_own_setting(circuit, bits) for circuit in circuits]
+    elif settings == [_ALL_WORDS]:
+        if len(circuits) != 3 ** (parties := len(witness.dims)):
+            raise InputError(
+                f"All Pauli settings of {parties} qubits are {3**parties:,}, but the result holds "
+                f"{len(circuits):,} circuits."
+            )
+        settings = ["".join(word) for word in product("XYZ", repeat=parties)]
+    elif settings is None:
+        if len(circuits) != len(witness.settings):
+            raise InputError(
+                f"The result does not fit the witness: it holds {len(circuits)} circuits, and the "
+                f"witness has {len(witness.settings)} settings. Say which setting each circuit "
+                "measured."
+            )
+        settings = range(len(circuits))
+    if len(delays_us) not in (1, len(settings)):
+        raise InputError(f"Give one delay, or one for each of the {len(settings)} circuits.")
+    delays = np.broadcast_to([check_delay(delay) for delay in delays_us], len(settings)).tolist()
+    return [
+        None if setting is None else Slot(delay, "trained", parse_setting(str(setting)))
+        for delay, setting in zip(delays, settings, strict=True)
+    ]
+
+
+def _own_setting(circuit: CircuitCounts, bits: Sequence[int] | None) -> int | str | None:
+    """A table's Pauli word is in the order of its outcomes, so it is reordered with them."""
+    if isinstance(circuit.setting, str) and bits is not None:
+        _check_bits(bits, len(bits), circuit.bits)
+        return "".join(circuit.setting[bit] for bit in bits)
+    return circuit.setting
+
+
+def _listed_witnesses(
+    witness: Witness, ids: Mapping[Role, str]
+) -> tuple[dict[Role, Witness], list[str]]:
+    """Counts in another witness's bases could pass for entanglement, so the ids must agree."""
+    if ids.get("trained") != witness.fingerprint:
+        raise InputError(
+            f"The circuits were exported for the witness {quoted(ids.get('trained'))}, not for "
+            f"this one ({witness.fingerprint})."
+        )
+    if "fidelity" not in ids:
+        return {"trained": witness}, []
+    try:
+        fidelity = comparison_witness(witness)
+    except (InputError, NoWitnessError):
+        fidelity = None
+    if fidelity is None or fidelity.fingerprint != ids["fidelity"]:
+        return {"trained": witness}, ["The fidelity witness is left out: its bases have changed."]
+    return {"trained": witness, "fidelity": fidelity}, []
+
+
+def _check_order(
+    circuits: Sequence[CircuitCounts], slots: Sequence[Slot | None], *, exported: bool
+) -> None:
+    """A list is matched by position, so counts that are out of order would get the wrong bases."""
+    numbers = [circuit.setting for circuit in circuits if isinstance(circuit.setting, int)]
+    if len(numbers) < len(circuits) or numbers == sorted(numbers):
+        return
+    agree = all(slot is None or slot.setting == n for slot, n in zip(slots, numbers, strict=True))
+    if not agree and (exported or numbers == sorted(numbers, key=str)):
+        raise InputError(
+            f"The file's circuits are numbered out of order: {quoted(numbers)}. Sort them by "
+            "number, so that each is matched with its own setting."
+        )
+
+
+def _check_slots(slots: list[Slot], witnesses: Mapping[Role, Witness]) -> None:
+    parties = len(witnesses["trained"].dims)
+    found: dict[tuple[float, Role], set[int | str]] = {
+        (s.delay_us, "trained"): set() for s in slots
+    }
+    for slot in slots:
+        found.setdefault((slot.delay_us, slot.role), set()).add(slot.setting)
+    if not found:
+        raise InputError("Every circuit is left out.")
+    for (delay, role), settings in found.items():
+        words = {setting for setting in settings if isinstance(setting, str)}
+        for word in words:
+            if len(word) != parties:
+                raise InputError(
+                    f"The result does not fit the witness: the setting {quoted(word)} is not for "
+                    f"{parties} qubits."
+                )
+        if role == "tomography":
+            if words != settings or len(words) != 3**parties:
+                raise InputError(f"Tomography at {delay:g} µs needs every Pauli setting.")
+            continue
+        wanted = set(range(len(witnesses[role].settings)))
+        if unknown := settings - words - wanted:
+            raise InputError(
+                f"The result does not fit the witness: there is no setting {min(unknown)}, only "
+                f"0 to {len(wanted) - 1}."
+            )
+        if not words and (missing := wanted - settings):
+            raise InputError(
+                f"The result does not fit the witness: no circuit measures its setting "
+                f"{min(missing)} at a delay of {delay:g} µs."
+            )
+
+
+def _row(circuit: CircuitCounts, number: int, parties: int, bits: Sequence[int] | None) -> Row:
+    if circuit.by_ones:
+        return _ones_row(circuit, number, parties, bits)
+    if circuit.bits < parties or (bits is None and circuit.bits > parties):
+        advice = " Say which bits are the parties." if circuit.bits > parties else ""
+        raise InputError(
+            f"The result does not fit the witness: circuit {number} has {circuit.bits} bits, and "
+            f"the witness is for {parties} qubits.{advice}"
+        )
+    bits = range(parties) if bits is None else bits
+    _check_bits(bits, parties, circuit.bits)
+    if list(bits) == list(range(circuit.bits)):
+        return row_of(circuit.counts, parties)
+    chosen: Counter[str] = Counter()
+    for label, count in circuit.counts.items():
+        chosen["".join(map(label.__getitem__, bits))] += count
+    return row_of(chosen, parties)
+
+
+def _ones_row(circuit: CircuitCounts, number: int, parties: int, bits: Sequence[int] | None) -> Row:
+    if (most := max(map(int, circuit.counts))) > parties:
+        raise InputError(
+            f"The result does not fit the witness: circuit {number} has {most} ones, and the "
+            f"witness is for {parties} qubits."
+        )
+    if bits is not None:
+        raise InputError("The counts are tallied by the number of ones, so no bits can be chosen.")
+    return OnesRow(tuple(circuit.counts.get(str(ones), 0) for ones in range(parties + 1)))
+
+
+def _check_bits(bits: Sequence[int], parties: int, width: int) -> None:
+    if len(bits) != parties or len(set(bits) & set(range(width))) != parties:
+        raise InputError(
+            f"Each of the {parties} parties needs a bit of its own, from 0 to {width - 1}, not "
+            f"{quoted(list(bits))}."
+        )
+
+
+def _readout_errors(percent: Sequence[float], parties: int) -> tuple[tuple[float, float], ...]:
+    if len(percent) not in (1, parties) or not all(0 <= value < 50 for value in percent):
+        raise InputError(
+            f"Give the readout error as one percentage from 0 to below 50, or as {parties}, one "
+            "for each party."
+        )
+    return tuple((value / 100,) * 2 for value in np.broadcast_to(percent, parties).tolist())

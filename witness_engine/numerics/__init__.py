@@ -1,0 +1,5 @@
+"""Linear algebra, partitions and solvers. Nothing here knows of a witness."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,5 @@
+"""From whatever a lab or a device saved to one `Counts` record."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

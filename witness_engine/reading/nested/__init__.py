@@ -1,0 +1,1 @@
+"""Counts in JSON, in Python's printouts and in files of arrays."""

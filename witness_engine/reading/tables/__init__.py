@@ -1,0 +1,1 @@
+"""Tables of counts in text files and sheets."""

@@ -1,0 +1,101 @@
+"""Long tables of bit strings, read as the outcomes seen and with no record for each row.
+
+This is only a short cut. Whatever is unusual or wrong in a table sends it the long way round.
+"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from witness_engine.counts.bit_order import bit_order_question
+from witness_engine.counts.bits import MAX_BITS
+from witness_engine.counts.tallies import SeenOutcomes
+from witness_engine.errors import InputError
+from witness_engine.io.tabular import MAX_LINES, read_table
+from witness_engine.numerics.linalg import Array
+from witness_engine.reading.lab_files import MAX_NUMBER, FileContents, ReadOptions
+from witness_engine.reading.parts import Part
+from witness_engine.reading.remarks import signs_of_processing
+from witness_engine.reading.tables.headings import is_rate
+from witness_engine.reading.tables.outcomes import named_settings, setting_named
+from witness_engine.reading.tables.proposals import proposed_roles
+from witness_engine.reading.tables.text_parts import table_part
+from witness_engine.states.target import MAX_PARTIES
+
+FEWEST_ROWS = 5_000
+
+_ROLES = {"setting", "outcome", "counts"}
+_TOP_CHARACTERS = 20_000
+
+
+def long_part(text: str, options: ReadOptions, name: str) -> Part | None:
+    """The table in a text whose rows are all alike, split at once."""
+    if not FEWEST_ROWS < text.count("\n") <= MAX_LINES:
+        return None
+    head = text[:_TOP_CHARACTERS].rpartition("\n")[0]
+    if not re.search(rf"[01]{{{MAX_PARTIES + 1}}}", head):
+        return None
+    try:
+        table = read_table(head, decimal_mark=options.decimal_mark)
+        top = table_part(table, name)
+    except InputError:
+        return None
+    if not top or not top.lines or len(top.columns) != len(_ROLES) or not table.separator:
+        return None
+    start = sum(len(line) + 1 for line in head.split("\n")[: top.lines[0] - 1])
+    body = text[start:].rstrip("\n") + "\n"
+    row = re.escape(table.separator).join(["[0-9A-Za-z]++"] * len(_ROLES))
+    if not re.fullmatch(f"(?:{row}\n)*+", body):
+        return None
+    cells = body.replace("\n", table.separator).split(table.separator)[:-1]
+    columns = [cells[column :: len(_ROLES)] for column in range(len(_ROLES))]
+    return replace(top, columns=columns, lines=range(top.lines[0], top.lines[0] + len(columns[0])))
+
+
+def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
+    """None unless the part has only settings, outcomes of many qubits, and whole counts."""
+    if part.size < FEWEST_ROWS or len(part.columns) != len(_ROLES) or options.count_scale:
+        return None
+    roles = proposed_roles(part, options)
+    if roles.keys() != _ROLES or is_rate(heading := part.headings[roles["counts"]]):
+        return None
+    bits, counts = _bits(part, roles["outcome"]), part.numbers(roles["counts"])
+    if bits is None or not ((counts >= 0) & (counts <= MAX_NUMBER) & (counts % 1 == 0)).all():
+        return None
+    cells = named_settings(part, part.columns[roles["setting"]], options)
+    names = {cell: setting_named(part, cell) for cell in dict.fromkeys(cells)}
+    if not all(re.fullmatch(rf"s\d+|[XYZ]{{{bits.shape[1]}}}", name) for name in names.values()):
+        return None
+    if (order := options.bit_order or part.bit_order) is None:
+        raise bit_order_question()
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names.values()))}
+    by_cell = {cell: numbers[name] for cell, name in names.items()}
+    settings = np.fromiter(map(by_cell.__getitem__, cells), int, part.size)
+    groups = np.split(np.argsort(settings, kind="stable"), np.bincount(settings).cumsum()[:-1])
+    bits = bits if order == "left" else bits[:, ::-1]
+    step = -1 if order == "qiskit-words" else 1
+    return FileContents(
+        sparse=tuple(
+            SeenOutcomes(
+                setting=name[::step] if name.isupper() else int(name[1:]),
+                outcomes=bits[rows],
+                counts=counts[rows],
+            )
+            for name, rows in zip(numbers, groups, strict=True)
+        ),
+        lists_shots=part.lists_shots,
+        simulated=part.simulated,
+        notes=part.notes,
+        not_raw=signs_of_processing([heading], [text for _, text in part.remarks]),
+        roles={role: part.names[column] for role, column in roles.items()},
+        parts=(part.name,),
+    )
+
+
+def _bits(part: Part, column: int) -> Array | None:
+    cells = part.columns[column]
+    if not MAX_PARTIES < len(cells[0]) <= MAX_BITS or len(set(map(len, cells))) > 1:
+        return None
+    bits = np.frombuffer("".join(cells).encode("ascii", "replace"), np.uint8) - ord("0")
+    return bits.reshape(len(cells), -1) if bits.max() <= 1 else None
