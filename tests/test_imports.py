@@ -14,7 +14,8 @@ PACKAGE = ROOT / "witness_engine"
 ORDER = [
     "__version__ errors progress notes app_folder moved",
     "optional",
-    "numerics sharing io",
+    "numerics sharing",
+    "io",
     "states statistics",
     "witness",
     "store counts certification",

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
@@ -97,6 +97,7 @@ _MODULES = {
     for (old, new), names in _REFILED.items()
     for name in names.split()
 }
+_WHOLE_FOLDERS = ("photonics.readers", "verification.certificate_search")
 # The names that changed with their module. One with a dot is now in a module of its own.
 _NAMES = {
     "charts.delay_sweep:sweep_chart": "delay_sweep_chart",
@@ -118,11 +119,13 @@ _NAMES = {
 
 
 class MovedModules:
-    """An import hook, asked only after the usual search has found nothing."""
+    """An import hook. It comes first, as an update can leave an old folder behind, empty."""
 
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+    def find_spec(self, name: str, path: Any, *_: object) -> ModuleSpec | None:
         moved = name.startswith(_PACKAGE) and _homes(name.removeprefix(_PACKAGE))
-        return ModuleSpec(name, self, is_package=True) if moved else None  # type: ignore[arg-type]
+        if not moved or getattr(PathFinder.find_spec(name, path), "origin", None):
+            return None
+        return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
@@ -154,7 +157,7 @@ def former_names(package: str) -> Callable[[str], Any]:
 
 def _homes(old: str) -> list[str]:
     folder, _, last = old.rpartition(".")
-    inside = [f"counts.readers.{last}"] if folder == "photonics.readers" else []
+    inside = [f"{_MODULES[folder]}.{last}"] if folder in _WHOLE_FOLDERS else []
     return _MODULES[old].split() if old in _MODULES else inside
 
 
@@ -163,4 +166,4 @@ def _public(names: dict[str, Any]) -> dict[str, Any]:
 
 
 def install() -> None:
-    sys.meta_path.append(MovedModules())
+    sys.meta_path.insert(0, MovedModules())

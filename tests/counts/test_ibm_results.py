@@ -80,7 +80,7 @@ def newer_with(**changes):
         (lambda: older(ONE_SHOT).replace(b'"c"', b'"evs"'), "Estimator"),
         (lambda: newer_with(data=tensor(np.zeros((10**6, 3)))["data"]), "unpacks to more than"),
         (lambda: newer_with(shape=[10**12, 3]), "limit of 20,000,000 shots"),
-        (lambda: newer_with(shape=[1, 127]), "limit of 64 bits"),
+        (lambda: newer_with(shape=[1, 1025]), "limit of 1,024 bits"),
         (lambda: newer_with(shape=[50, 3]), "damaged"),
         (lambda: newer_with(dtype="c128"), "raw signals"),
         (lambda: newer(ONE_SHOT).replace(b"v2.0", b"v9.0"), "reads v2.0"),

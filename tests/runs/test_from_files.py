@@ -65,8 +65,8 @@ def test_a_saved_verdict_is_computed_again_and_its_format_checked():
     analysis = open_run(run_id).result().analysis
     assert analysis.value > -0.5
     assert "when saved, the value was -9" in analysis.notes[0]
-    Store().save_run("photonic", document | {"format": 3}, run_id=run_id)
-    with pytest.raises(InputError, match="format '3'"):
+    Store().save_run("photonic", document | {"format": 4}, run_id=run_id)
+    with pytest.raises(InputError, match="format '4'"):
         open_run(run_id)
 
 

@@ -11,7 +11,7 @@ import pytest
 from tests.apptest import checked, click, finish_jobs, open_page, requested, text_of, upload
 from tests.examples import bell_witness
 from witness_engine import jobs, save_witness, state
-from witness_engine.analysis import Prediction
+from witness_engine.analysis import PredictedCounts
 from witness_engine.charts import chart_csv, chart_spec, prediction_chart
 from witness_engine.numerics.linalg import PAULI_BASES, outcome_probabilities
 from witness_engine.states import state_from_bytes
@@ -112,7 +112,9 @@ def test_a_chart_of_very_many_counts_keeps_those_farthest_off():
     counts = np.full(10_000, 50.0)
     counts[[17, 9000]] = 1, 99
     labels = tuple(map(str, range(len(counts))))
-    many = Prediction(name="x", labels=labels, counts=counts, predicted=np.full(len(counts), 50.0))
+    many = PredictedCounts(
+        name="x", labels=labels, counts=counts, predicted=np.full(len(counts), 50.0)
+    )
     rows = chart_csv(chart_spec(prediction_chart(many))).splitlines()
     assert {"17,1.0,50.0", "9000,99.0,50.0"} < set(rows)
     assert len(rows) <= 5000

@@ -1,11 +1,12 @@
 from .fitting.fit import Fit as Fit, can_fit as can_fit, fit_and_test as fit_and_test
 from .guards.raw_numbers import signs_of_processing as signs_of_processing
 from .planning import Plan as Plan, budget_for as budget_for, plan as plan
-from .platforms import PLATFORMS as PLATFORMS, platform_of as platform_of
+from .platforms import platform_of as platform_of
 from .reconstruction.estimate import reconstruct as reconstruct
 from .reconstruction.record import (
     ESTIMATES_ONLY as ESTIMATES_ONLY,
     PredictedCounts as PredictedCounts,
+    Prediction as Prediction,
     Reconstruction as Reconstruction,
 )
 from .result import Analysis as Analysis, meaning_of_p as meaning_of_p

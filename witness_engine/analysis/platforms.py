@@ -18,13 +18,12 @@ from witness_engine.statistics.apparatus import (
     APPARATUS_NAMES,
     DEVICE,
     PHOTONS,
+    PLATFORMS,
     Apparatus,
     ApparatusLike,
     as_apparatus,
 )
 from witness_engine.witness.record import Witness
-
-PLATFORMS = {"photons": "photons", "device": "qubits that are read out one by one"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,7 +35,8 @@ class Assumptions:
     counts: Counts
     allowances: Allowances
     platform: str
-    notes: tuple[Note, ...]
+    why: str = ""
+    notes: tuple[Note, ...] = ()
     other: "Assumptions | None" = None
 
     def suggestion(self, passes: Callable[[Allowances], bool]) -> Iterator[Note]:
@@ -68,7 +68,7 @@ def assumptions_for(
     """How the outcomes were recorded is for the counts to say, and not for the apparatus."""
     shown, calibration = platform_of(counts, dims), _calibration(counts, dims)
 
-    def under(usual: Apparatus, platform: str, *notes: Note) -> Assumptions:
+    def under(usual: Apparatus, platform: str, why: str = "") -> Assumptions:
         figures = {"basis_error_deg": basis_error_deg, "drift_percent": drift_percent}
         if calibration is not None:
             usual = replace(usual, readout_percent=0)
@@ -82,24 +82,25 @@ def assumptions_for(
             record = replace(record, readout_errors=pairs)
         if platform == "photons":
             record = replace(record, platform="photonic")
-        return Assumptions(counts=record, allowances=allowances, platform=platform, notes=notes)
+        return Assumptions(counts=record, allowances=allowances, platform=platform, why=why)
 
     if named := as_apparatus(apparatus):
         platform = next((name for name, usual in APPARATUS_NAMES.items() if usual == named), "")
         if not platform:
             return under(named, "")
-        found = under(named, platform, _assumed(platform, "as chosen"))
+        found = under(named, platform, "as chosen")
         in_doubt = bool(counts.platform_sign) and platform != shown
     elif shown == "device" and not counts.platform_sign:  # a record that states its own errors
         unknown = warning(
             "the device's readout errors are not known, so the verdict does not allow for them."
         )
         is_known = calibration is not None or readout_percent is not None
-        return under(Apparatus(), shown, *[unknown] * (not is_known))
+        found = under(Apparatus(), shown, "as the record of the counts says")
+        return found if is_known else replace(found, notes=(unknown,))
     else:
         is_shown = counts.platform_sign and (shown == "device") == (counts.platform == "device")
         why = f"since {counts.platform_sign}" if is_shown else "since the data do not say"
-        found = under(DEVICE if shown == "device" else PHOTONS, shown, _assumed(shown, why))
+        found = under(DEVICE if shown == "device" else PHOTONS, shown, why)
         in_doubt = not is_shown and readout_percent is None and calibration is None
     if not in_doubt or max(dims) > 2:
         return found
@@ -121,10 +122,6 @@ def other_apparatus(witness: Witness, allowances: Allowances) -> Iterator[Note]:
             f"the witness was trained for {meant}, but this verdict allows for "
             f"{allowances.faults or 'no faults'}. Check that this describes the apparatus."
         )
-
-
-def _assumed(platform: str, why: str) -> Note:
-    return Note(f"The platform is taken to be {PLATFORMS[platform]}, {why}.")
 
 
 def _calibration(counts: Counts, dims: Dims) -> np.ndarray | None:

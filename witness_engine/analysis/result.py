@@ -4,6 +4,8 @@ import math
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
+from witness_engine.statistics.apparatus import PLATFORMS
+
 Verdict = Literal["entangled", "inconclusive", "not detected"]
 NOT_SEPARABLE = "This does not show that the state is separable."
 
@@ -90,6 +92,12 @@ class Analysis:
     entangled_across: tuple[str, ...] = _bound((), withdrawn=())
     ladder: tuple[Step, ...] = _bound((), withdrawn=())
     platform: str = ""
+    platform_reason: str = ""
+
+    @property
+    def assumed_platform(self) -> str | None:
+        """The platform whose allowances were taken, and why, in words."""
+        return f"{PLATFORMS[self.platform]}, {self.platform_reason}" if self.platform else None
 
     def showing_nothing(self) -> "Analysis":
         """The same figures, with every bound withdrawn."""
@@ -140,6 +148,7 @@ class Analysis:
             ("readout mitigated", self.mitigated_value, "{:.4f} (not used for the verdict)"),
             ("background subtracted", self.subtracted_value, "{:.4f} (not used for the verdict)"),
             ("counts", self.total_counts or None, "{:,.0f}"),
+            ("platform", self.assumed_platform, "{}"),
         ]
         known = [(label, form.format(value)) for label, value, form in figures if value is not None]
         return known + self.amounts()

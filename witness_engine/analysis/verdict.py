@@ -94,6 +94,7 @@ def analyze(
         f"counts do not show {witness.claim}. {NOT_SEPARABLE}",
         notes=(*counts.notes, *evidence.notes, *_notes(evidence), *assumed.notes),
         platform=assumed.platform,
+        platform_reason=assumed.why,
         allowance=max(tested.value - value, 0.0),
         basis_error_deg=allowances.basis_error_deg,
         drift_percent=allowances.drift_percent,

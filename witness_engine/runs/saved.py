@@ -22,6 +22,7 @@ from witness_engine.runs.schema import (
     optional,
     record,
 )
+from witness_engine.statistics.apparatus import PLATFORMS
 from witness_engine.store import RunResult, Store, StoreError
 from witness_engine.witness.file import witness_from_json, witness_to_json
 from witness_engine.witness.record import Witness
@@ -157,7 +158,8 @@ ANALYSIS = record(
     verdict=one_of("entangled", "inconclusive", "not detected"),
     reason=TEXT,
     notes=NOTES,
-    platform=TEXT,
+    platform=one_of("", *PLATFORMS),
+    platform_reason=TEXT,
     p_value_without_allowances=MAYBE_NUMBER,
     allowance=NUMBER,
     basis_error_deg=NUMBER,

@@ -7,6 +7,7 @@ from .apparatus import (
     APPARATUS_NAMES as APPARATUS_NAMES,
     DEVICE as DEVICE,
     PHOTONS as PHOTONS,
+    PLATFORMS as PLATFORMS,
     Apparatus as Apparatus,
     as_apparatus as as_apparatus,
 )

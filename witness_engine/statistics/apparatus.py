@@ -82,6 +82,7 @@ class Apparatus:
 PHOTONS = Apparatus(basis_error_deg=PHOTONIC_BASIS_ERROR_DEG, drift_percent=PHOTONIC_DRIFT_PERCENT)
 DEVICE = Apparatus(readout_percent=2, recorded="together")
 APPARATUS_NAMES = {"photons": PHOTONS, "device": DEVICE}
+PLATFORMS = {"photons": "photons", "device": "qubits that are read out one by one"}
 
 ApparatusLike = Apparatus | str | Mapping[str, Any] | None
 

@@ -111,6 +111,7 @@ class Split:
             reason=f"{found}, so {shows} is not shown. {NOT_SEPARABLE}",
             notes=(*self.for_test.notes, *self.assumed.notes),
             platform=self.assumed.platform,
+            platform_reason=self.assumed.why,
             basis_error_deg=self.allowances.basis_error_deg,
             drift_percent=self.allowances.drift_percent,
             readout_percent=self.allowances.readout_percent,

@@ -113,7 +113,7 @@ def _on_one_axis(data: OnesCounts) -> OnesCounts:
 
 
 def _numbered_like(measured: Witness, witness: Witness) -> Witness:
-    """The same witness with the measured one's settings first, so that their numbers mean the same."""
+    """The same witness with the measured settings first, so that their numbers mean the same."""
     axes = np.array([setting.bases[0] for setting in measured.settings])
     rows, others = np.zeros((len(axes), len(witness.dims) + 1)), []
     for setting in witness.settings:

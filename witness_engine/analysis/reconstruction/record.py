@@ -150,3 +150,6 @@ class Reconstruction:
 def _keyed(name: str, figure: Estimate | None) -> dict[str, float | None]:
     value, error = (figure.value, figure.error) if figure else (None, None)
     return {name: value, f"{name}_error": error}
+
+
+Prediction = PredictedCounts  # its name in version 0.2
