@@ -26,7 +26,7 @@ from witness_engine.statistics.apparatus import DEVICE, PHOTONS, Apparatus
 from witness_engine.statistics.p_value import SIGNIFICANCE
 from witness_engine.training.baselines.ghz import ghz_fidelity_witness, ghz_stabiliser_witness
 from witness_engine.witness.forms.symmetric import blocks_of
-from witness_engine.witness.forms.symmetric_search import lowest_across
+from witness_engine.witness.forms.symmetric.search import lowest_across
 
 QUBITS = 12
 ONES = ones_of_each_string(QUBITS)

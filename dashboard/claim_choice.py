@@ -6,7 +6,7 @@ from dashboard.address import kept
 from dashboard.design.view import warn_if_blocked
 from witness_engine.errors import InputError
 from witness_engine.numerics import describe_claim, parse_rules_out
-from witness_engine.states import MAX_PARTIES, State
+from witness_engine.states import State
 from witness_engine.witness import schmidt_ceiling
 
 _CLAIMS = {
@@ -19,7 +19,7 @@ _PAIR_CLAIMS = {"biseparable": "Separable states", "schmidt": "States of a low S
 
 
 def ask_claim(target: State) -> str:
-    claim = _ask_of_pair(target) if target.parties == 2 else _ask_of_more(target.parties)
+    claim = _ask_of_pair(target) if target.parties == 2 else _ask_of_more(target)
     rules_out = parse_rules_out(claim, target.parties)
     shows = describe_claim(rules_out, target.parties)
     meaning = ": the state is no mixture of states that split across a cut"
@@ -39,8 +39,9 @@ def _ask_of_pair(target: State) -> str:
     return f"schmidt:{rank}"
 
 
-def _ask_of_more(parties: int) -> str:
-    if parties > MAX_PARTIES:
+def _ask_of_more(target: State) -> str:
+    parties = target.parties
+    if not target.has_matrix:
         return "biseparable"  # the only claim of a symmetric witness
     # With three parties, a depth says the same as one of the other claims.
     offered = [claim for claim in _CLAIMS if claim != "depth" or parties > 3]

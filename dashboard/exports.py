@@ -7,7 +7,6 @@ import streamlit as st
 from dashboard.downloads import offer_download
 from witness_engine import Witness
 from witness_engine.exports import FORMATS, export_witness, formats_for
-from witness_engine.states import MAX_PARTIES
 
 
 def show_exports(witness: Witness, key: str = "export") -> None:
@@ -24,7 +23,7 @@ def show_exports(witness: Witness, key: str = "export") -> None:
                 key=f"{key}/{name}",
                 help=form.description,
             )
-    if len(witness.dims) > MAX_PARTIES:
+    if not witness.has_matrix:
         st.caption(
             "NumPy, Qiskit and a list of every Pauli word need the full matrix, which is built for "
             "up to seven qubits."

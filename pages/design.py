@@ -12,7 +12,7 @@ from dashboard.claim_choice import ask_claim
 from dashboard.design.target import choose_target
 from dashboard.design.view import show_state
 from dashboard.train.jobs import ask_method, start_training
-from witness_engine.states import MAX_PARTIES, State
+from witness_engine.states import State
 from witness_engine.statistics import DEFAULT_SHOTS
 from witness_engine.training import MAX_TRAINED_SETTINGS, Request
 
@@ -45,7 +45,7 @@ def ask_request(target: State, action: DeltaGenerator) -> None:
         example = ",".join(axis * target.parties for axis in "XZ")
         if target.parties == 2 and target.dims[0] == target.dims[1] > 2:
             example = "mub0,mub1"
-        elif target.parties > MAX_PARTIES:
+        elif not target.has_matrix:
             example = "X,Z (one letter stands for all qubits)"
         bases = st.text_input(
             "Fixed settings", placeholder=example, max_chars=5000, **kept("bases")

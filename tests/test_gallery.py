@@ -7,13 +7,13 @@ from tests.examples import bell_witness
 from witness_engine import WitnessError, save_witness, state
 from witness_engine.gallery import GALLERY, Exhibit, card_figures
 from witness_engine.statistics.goal import Goal
-from witness_engine.witness.forms.symmetric import amplitudes_of, is_symmetric
+from witness_engine.witness.forms.symmetric import amplitudes_of
 
 
 @pytest.mark.parametrize("exhibit", GALLERY, ids=lambda exhibit: exhibit.target)
 def test_each_file_is_a_small_proved_witness_with_true_figures_on_its_card(exhibit):
     witness, target = exhibit.load(), state(exhibit.target)
-    if is_symmetric(witness):
+    if witness.form.by_ones:
         assert np.allclose(amplitudes_of(witness), target.amplitudes)
     else:
         assert np.allclose(witness.target.matrix, target.matrix)

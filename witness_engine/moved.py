@@ -44,6 +44,8 @@ _MODULES = {
     "analysis.fit_witness": "analysis.fitting.dense_witness",
     "analysis.guards": "analysis.guards.objections",
     "analysis.halves": "analysis.fitting.holdout",
+    "analysis.ones_counts": "analysis.qubit_counts",
+    "analysis.ones_expansion": "analysis.by_class",
     "analysis.ones_fit": "analysis.fitting.shared_axes",
     "analysis.ones_guards": "analysis.guards.marginals",
     "analysis.ones_witness": "analysis.fitting.symmetric_witness",
@@ -89,9 +91,14 @@ _MODULES = {
     "verification.certificate": "witness.certificate",
     "verification.certificate_search": "certification",
     "verification.correction": "certification.correction",
+    "verification.product_text": "witness.forms.dense.products",
     "verification.seesaw": "witness.seesaw",
+    "verification.symmetric": "witness.forms.symmetric.search",
     "verification.tasks": "jobs.tasks.verification",
-    "witness_file": "witness.file witness.fields",
+    "witness.forms.blocks": "witness.forms.symmetric.blocks",
+    "witness.forms.symmetric_file": "witness.forms.symmetric.file",
+    "witness.forms.symmetric_search": "witness.forms.symmetric.search",
+    "witness_file": "witness.file witness.fields witness.forms.dense.file",
 } | {
     f"{old}.{name}".lstrip("."): f"{new}.{name}"
     for (old, new), names in _REFILED.items()

@@ -15,7 +15,7 @@ from witness_engine import Witness, jobs
 from witness_engine.charts import SPHERE_SIDE, Spec, axes_charts, chart_spec
 from witness_engine.photonics import printable_sheet
 from witness_engine.training import ROUND_STEPS_DEG, has_round_angles
-from witness_engine.witness import basis_rows, is_symmetric, ket_rows
+from witness_engine.witness import basis_rows, ket_rows
 
 _MOST_KETS_AT_ONCE = 32
 _ROUNDED = {False: "θ and φ", True: "Wave plates"}
@@ -41,7 +41,7 @@ def show_axes(witness: Witness) -> None:
     if qubits and witness.status != "invalid" and not has_round_angles(witness, 45, plates=True):
         with st.container(border=True):
             _offer_round_angles(witness)
-    if not is_symmetric(witness):
+    if witness.form.by_outcome:
         with st.expander("The ket of each outcome", expanded=not qubits):
             shown = list(range(len(witness.settings)))
             if len(shown) * sum(witness.dims) > _MOST_KETS_AT_ONCE:
@@ -63,11 +63,7 @@ def _show_spheres(spheres: Mapping[str, Spec]) -> None:
 
 
 def _how_to_read(witness: Witness) -> str:
-    text = (
-        f"Measure all {len(witness.dims)} qubits along a setting's axis, and count the ones."
-        if is_symmetric(witness)
-        else "Count every joint outcome of each setting."
-    )
+    text = witness.form.how_to_count.format(qubits=len(witness.dims))
     if 2 in witness.dims:
         text += (
             " A setting's ray and its angles point to outcome 0, which is cos(θ/2)|H⟩ + exp(iφ) "

@@ -1,6 +1,7 @@
 """The top of the Train page: the state, by its name and as a picture."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import streamlit as st
@@ -9,8 +10,9 @@ from streamlit.delta_generator import DeltaGenerator
 from dashboard.chart_view import draw_chart
 from dashboard.messages import plain
 from witness_engine.charts import state_chart
+from witness_engine.errors import InputError
 from witness_engine.numerics import Array, Dims
-from witness_engine.states import MAX_PARTIES, State, state
+from witness_engine.states import State, state
 
 _FAMILIES = {
     r"bell(?::phi\+)?": "The Bell state Φ+",
@@ -50,9 +52,8 @@ def show_heading(target: State) -> DeltaGenerator:
     """Returns the place under the title, beside the picture."""
     words, picture = st.columns([3, 2], gap="large")
     words.header(plain(state_title(target)), anchor=False)
-    small = target.parties <= MAX_PARTIES
-    with picture:
-        if small and target.dimension > _LARGEST_MATRIX and target.vector is None:
+    with picture, suppress(InputError):  # some targets have no picture
+        if target.has_matrix and target.dimension > _LARGEST_MATRIX and target.vector is None:
             draw_chart(state_chart(_main_ket(target.matrix, target.dims), _HEIGHT))
             st.caption(f"The main ket of this mixed state, whose purity is {target.purity:.3f}.")
         else:

@@ -15,7 +15,6 @@ from dashboard.navigation import go_to, next_step
 from dashboard.train.heading import show_heading
 from witness_engine import jobs
 from witness_engine.numerics import describe_claim
-from witness_engine.states import MAX_PARTIES
 from witness_engine.store import Store
 from witness_engine.training import BASELINES, MAX_TRAINED_SETTINGS, Request, check_published
 
@@ -35,9 +34,9 @@ def ask_method(request: Request, keyed: Keyed = lambda name: {}) -> tuple[str, i
     left, right = st.columns(2)
     method = left.selectbox("Method", methods, format_func=str.capitalize, **keyed("method"))
     left.caption(_METHODS[method])
-    if request.claim.needs_format_2:
+    if request.claim.is_schmidt_or_depth:
         left.caption("The published methods do not support a Schmidt number or a depth.")
-    if request.target.parties > MAX_PARTIES:
+    if not request.target.has_matrix:
         left.caption("The published methods need the full matrix, so seven qubits at most.")
     seconds = right.number_input(
         "Time limit (s)",
@@ -71,7 +70,7 @@ def _methods_for(request: Request) -> list[str]:
     if request.bases:
         return ["certified"]
     unfit = {"unbiased"} if request.target.parties > 2 else set()
-    if request.claim.needs_format_2 or request.target.parties > MAX_PARTIES:
+    if request.claim.is_schmidt_or_depth or not request.target.has_matrix:
         unfit |= {"adversarial", "eigenstates"}
     return [method for method in _METHODS if method not in unfit]
 

@@ -23,7 +23,6 @@ from witness_engine.charts import MAX_DRAWN_WEIGHTS, progress_chart, weights_cha
 from witness_engine.statistics import what_would_help
 from witness_engine.store import Store
 from witness_engine.training import MAX_TRAINED_SETTINGS, Request
-from witness_engine.witness import is_symmetric
 
 
 def show_result(witness: Witness) -> None:
@@ -70,10 +69,10 @@ def _advice(fingerprint: str, _witness: Witness) -> str:
 
 
 def _show_weights(witness: Witness) -> None:
-    outcome = "$k$ ones" if is_symmetric(witness) else "outcome $k$"
     st.markdown(
         r"$\langle W\rangle = w_0 + \sum_{m,k} w_{m,k}\, f_{m,k}$, where $f_{m,k}$ is the fraction "
-        f"of setting $m$'s shots that gave {outcome}, and $w_0$ = {witness.offset:.6g}."
+        f"of setting $m$'s shots that gave {witness.form.class_k}, and "
+        f"$w_0$ = {witness.offset:.6g}."
     )
     weights = witness.shot_model.weights
     if weights.size <= MAX_DRAWN_WEIGHTS:

@@ -9,14 +9,13 @@ from dashboard.address import kept_for
 from dashboard.witness_jobs import is_running, latest_job, result_of, start
 from witness_engine import Witness
 from witness_engine.errors import InputError
-from witness_engine.states import MAX_PARTIES
 from witness_engine.store import Store
 from witness_engine.verification import baselines_for, check_limit_size
 
 
 def show_comparison(witness: Witness) -> None:
     baselines = _baselines(witness.fingerprint, witness)
-    large = len(witness.dims) > MAX_PARTIES
+    large = not witness.has_matrix
     fine = large and witness.noise == "local"
     table, side = st.columns([3, 1])
     with side:

@@ -7,7 +7,6 @@ from dashboard.witness_jobs import is_running, latest_job, result_of, start
 from witness_engine import Witness
 from witness_engine.charts import sampling_chart
 from witness_engine.verification import DEFAULT_SAMPLES, PAPER_SAMPLES, quick_samples
-from witness_engine.witness import is_symmetric
 
 _SIZES = {
     DEFAULT_SAMPLES: "100,000 samples",
@@ -17,6 +16,9 @@ _SIZES = {
 
 
 def show_sampling(witness: Witness) -> None:
+    if not witness.form.sampled_states:
+        st.info(f"There is no sampling test for a {witness.form.name} witness.")
+        return
     job, rank = latest_job("sample", witness), witness.tested_claim.rank
     quick = quick_samples(witness)
     sizes = {quick: f"{quick:,} samples"} | _SIZES
@@ -50,11 +52,7 @@ def show_sampling(witness: Witness) -> None:
             st.markdown(tally)
         target = witness.shot_model.value(0)
         show_chart(sampling_chart(result["counts"], result["edges"], target), "sampling test")
-    states = "Haar-random product states, each across a random cut that the witness covers,"
-    if rank > 1:
-        states = f"random states of Schmidt rank {rank},"
-    elif is_symmetric(witness):
-        states = "products of two random symmetric states, each across a cut of a random size,"
+    states = witness.form.sampled_states if rank == 1 else f"random states of Schmidt rank {rank}"
     st.caption(
-        f"Each sample mixes {len(witness.outcomes)} {states} with Dirichlet weights (α = 0.01)."
+        f"Each sample mixes {len(witness.outcomes)} {states}, with Dirichlet weights (α = 0.01)."
     )

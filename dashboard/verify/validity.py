@@ -11,8 +11,7 @@ from dashboard.figures import show_figures
 from dashboard.verify.evidence import show_evidence, shown_value
 from dashboard.witness_jobs import is_running, latest_job, result_of, start
 from witness_engine import Witness
-from witness_engine.states import MAX_PARTIES
-from witness_engine.verification import describe_product
+from witness_engine.witness import describe_product
 
 _DMSO = "verify/dmso"
 
@@ -27,7 +26,7 @@ def show_validity(witness: Witness) -> None:
 def _offer_check(witness: Witness) -> None:
     heading = "Try to break it" if witness.status == "proved" else "Prove it, or correct it"
     st.subheader(heading, anchor=False)
-    job, large = latest_job("verify", witness), len(witness.dims) > MAX_PARTIES
+    job, large = latest_job("verify", witness), not witness.has_matrix
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Check again" if job else "Check and attack",

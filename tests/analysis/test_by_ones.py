@@ -18,7 +18,7 @@ from witness_engine.states import SymmetricState
 from witness_engine.states.dicke import embedding, ones_of_each_string
 from witness_engine.statistics.ones import flip_matrix
 from witness_engine.training.baselines.ghz import ghz_fidelity_witness, ghz_stabiliser_witness
-from witness_engine.witness.forms.symmetric import expanded, symmetric_witness
+from witness_engine.witness.forms.symmetric import symmetric_witness
 
 EXACT = {"basis_error_deg": 0, "drift_percent": 0}
 REFUTED = "No state could have given these counts"
@@ -63,13 +63,13 @@ def test_numbers_of_ones_and_the_dense_road_agree(rng):
     witness = ghz_fidelity_witness(ghz(5, 0.8, 0.5 + 0.3j))
     vector = vector_of(witness.target) + 0.03 * complex_normal(rng, 32, 1)[:, 0]
     counts = replace(measured(rng, witness, vector, 20_000), readout_errors=((0.001, 0.003),) * 5)
-    dense = analyze(expanded(witness), counts, **EXACT)
+    dense = analyze(witness.expanded(), counts, **EXACT)
     true = np.vdot(vector, witness.operator @ vector).real / np.vdot(vector, vector).real
     assert abs(dense.value - true) < 4 * dense.std_error
     for form, data in [
         (witness, counts),
         (witness, tallied(counts)),
-        (expanded(witness), tallied(counts)),
+        (witness.expanded(), tallied(counts)),
     ]:
         found = analyze(form, data, **EXACT)
         assert found.verdict == dense.verdict == "entangled"

@@ -11,7 +11,7 @@ from witness_engine.numerics.linalg import random_kets, random_unitary
 from witness_engine.states import SymmetricState
 from witness_engine.states.bloch import axis_basis
 from witness_engine.training.baselines.ghz import ghz_stabiliser_witness
-from witness_engine.witness.forms.symmetric import expanded, symmetric_witness
+from witness_engine.witness.forms.symmetric import symmetric_witness
 
 
 def random_symmetric(qubits):
@@ -24,7 +24,7 @@ def test_pauli_classes_are_the_coefficients_of_the_whole_matrix():
     witness = random_symmetric(4)
     classes = pauli_classes(witness)
     assert len(classes) == 35
-    for word, value in pauli_terms(expanded(witness)).items():
+    for word, value in pauli_terms(witness.expanded()).items():
         assert classes[tuple(map(word.count, "XYZ"))] == pytest.approx(value)
 
 
@@ -51,4 +51,4 @@ def test_a_large_witness_offers_only_what_needs_no_matrix():
         with pytest.raises(InputError, match=r"needs the full matrix.*pauli-classes"):
             export_witness(witness, name)
     with pytest.raises(InputError, match="for symmetric witnesses"):
-        export_witness(expanded(random_symmetric(3)), "axes")
+        export_witness(random_symmetric(3).expanded(), "axes")

@@ -10,9 +10,9 @@ from tests.examples import bell_witness, random_state, turned
 from witness_engine import Setting, State, Witness, load_witness, save_witness, state, train
 from witness_engine.numerics.linalg import reduced_state
 from witness_engine.training.baselines import fidelity_witness, stabiliser_witness
-from witness_engine.verification.product_text import describe_product
 from witness_engine.verification.report import verify
 from witness_engine.witness.certificate import Entry, Term
+from witness_engine.witness.forms.dense.products import describe_product
 
 
 def bare(witness, *, lowered=0.0, times=1.0):

@@ -12,8 +12,8 @@ from witness_engine.states import SymmetricState
 from witness_engine.states.dicke import embedding
 from witness_engine.training.baselines import fidelity_witness, stabiliser_witness
 from witness_engine.witness.file import witness_from_dict, witness_to_dict, witness_to_json
-from witness_engine.witness.forms.blocks import SplitFactor
-from witness_engine.witness.forms.symmetric import expanded, symmetric_witness
+from witness_engine.witness.forms.symmetric import symmetric_witness
+from witness_engine.witness.forms.symmetric.blocks import SplitFactor
 
 
 def random_witness(qubits, seed):
@@ -31,13 +31,13 @@ def random_witness(qubits, seed):
 @pytest.mark.parametrize("qubits", range(3, 7))
 def test_the_blocks_and_the_full_space_give_one_floor(qubits, seed):
     witness = random_witness(qubits, seed)
-    dense = expanded(witness)
+    dense = witness.expanded()
     assert witness.proved_floor == pytest.approx(dense.proved_floor, abs=1e-10)
     for noise in (0, 0.4):
         assert witness.shot_model.value(noise) == pytest.approx(dense.shot_model.value(noise))
         assert np.allclose(witness.shot_model.deviations(noise), dense.shot_model.deviations(noise))
     valid = replace(witness, offset=witness.offset - witness.proved_floor)
-    assert valid.status == expanded(valid).status == "proved"
+    assert valid.status == valid.expanded().status == "proved"
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -45,7 +45,7 @@ def test_the_blocks_and_the_full_space_give_one_floor(qubits, seed):
 def test_an_invalid_witness_is_broken_by_a_real_state(qubits, seed):
     witness = random_witness(qubits, seed)
     invalid = replace(witness, offset=witness.offset - witness.lowest_found.value - 1e-3)
-    dense, found = expanded(invalid), invalid.lowest_found
+    dense, found = invalid.expanded(), invalid.lowest_found
     assert invalid.status == "invalid"
     assert dense.proved_floor < -1e-3 + 1e-9
     singlet = np.array([0, 1, -1, 0]) / np.sqrt(2)

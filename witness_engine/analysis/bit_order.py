@@ -6,13 +6,12 @@ from witness_engine.analysis.evidence import gather
 from witness_engine.counts.bit_order import bit_order_question, mirrored
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError
-from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Witness
 
 
 def require_same_mirrored(witness: Witness, counts: Counts, value: float) -> None:
     """Ask for the bit order if the other one gives this witness another value."""
-    if not counts.bit_order_is_open or is_symmetric(witness):
+    if not counts.bit_order_is_open or witness.form.by_ones:
         return
     try:
         evidence = gather(witness, mirrored(counts))

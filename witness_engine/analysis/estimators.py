@@ -129,7 +129,7 @@ class BySetting:
         if not self.numbered.all() or (1 - errors.sum(axis=1)).min() < _LEAST_CONTRAST:
             return None
         undone = self.classes.undoing_readout(self.weights, self._errors_by_setting(errors))
-        return replace(self, weights=undone)
+        return None if undone is None else replace(self, weights=undone)
 
     def uncounted(self, numbers: Array) -> Array:
         """The positions of the tallies whose counts should normalise, but add up to nothing."""

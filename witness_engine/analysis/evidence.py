@@ -1,24 +1,22 @@
-"""Counts lined up with a witness: outcome by outcome, or by their number of ones."""
+"""Counts lined up with a witness: outcome by outcome, or class by class."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from witness_engine.analysis.by_class import expand_by_class
 from witness_engine.analysis.estimators import ByProjector
 from witness_engine.analysis.expansion import Expansion, expand
-from witness_engine.analysis.guards.marginals import objection_to_ones
+from witness_engine.analysis.guards.marginals import objection_to_qubits
 from witness_engine.analysis.guards.objections import Objection, objection_to
 from witness_engine.analysis.guards.own_counts import was_fitted_on, was_fitted_on_ones
 from witness_engine.analysis.layout import checked_numbers, find_layout
-from witness_engine.analysis.ones_counts import count_by_ones, from_layout
-from witness_engine.analysis.ones_expansion import expand_by_ones
+from witness_engine.analysis.qubit_counts import count_qubits, from_layout
 from witness_engine.counts.tallies import Counts
 from witness_engine.numerics.linalg import Array
-from witness_engine.states.target import MAX_PARTIES
 from witness_engine.statistics.allowances import Allowances
-from witness_engine.witness.forms.symmetric import blocks_of, expanded, is_symmetric
 from witness_engine.witness.record import Witness
 
 
@@ -43,25 +41,21 @@ class Evidence:
 
 def gather(witness: Witness, counts: Counts) -> Evidence:
     """Single outcomes are kept wherever there is room, since they give the guards more to check."""
-    if len(witness.dims) > MAX_PARTIES or any(seen.by_ones for seen in counts.sparse):
-        return _by_ones(witness, counts)
-    return _by_outcome(_dense(witness), counts.in_full(witness))
+    if not witness.has_matrix or any(seen.by_ones for seen in counts.sparse):
+        return _by_class(witness, counts)
+    return _by_outcome(witness.expanded(), counts.in_full(witness))
 
 
 def estimates(witness: Witness, counts: Counts, table: Array) -> list[tuple[float, float]]:
     """The value and its standard error, for each row of other counts of the same tallies."""
     layout = find_layout(counts, witness)
-    if len(witness.dims) <= MAX_PARTIES:
+    if witness.has_matrix:
         numbers = np.array([tally.count for tally in counts.tallies], float)
-        estimator = expand(_dense(witness), layout, numbers).estimator
+        estimator = expand(witness.expanded(), layout, numbers).estimator
         return [estimator.estimate(row) for row in table]
-    estimator = expand_by_ones(witness, count_by_ones(counts, witness)).estimator
-    added = (np.ravel([each.counts for each in from_layout(layout, row)]) for row in table)
-    return [estimator.estimate(numbers) for numbers in added]
-
-
-def _dense(witness: Witness) -> Witness:
-    return expanded(replace(witness, certificate=None)) if is_symmetric(witness) else witness
+    by_class = expand_by_class(witness, count_qubits(counts, witness))
+    sorted_rows = (by_class.sort(from_layout(layout, row)).ravel() for row in table)
+    return [by_class.estimator.estimate(numbers) for numbers in sorted_rows]
 
 
 def _by_outcome(witness: Witness, counts: Counts) -> Evidence:
@@ -73,27 +67,23 @@ def _by_outcome(witness: Witness, counts: Counts) -> Evidence:
         numbers=numbers,
         labels=layout.labels,
         backgrounds=np.array([tally.background for tally in counts.tallies], float),
-        lowest=_lowest(witness),
+        lowest=float(witness.form.spectrum(witness)[0]),
         objection=partial(objection_to, counts, layout, numbers, pooled=pooled),
         are_own=partial(was_fitted_on, witness, counts, layout),
     )
 
 
-def _by_ones(witness: Witness, counts: Counts) -> Evidence:
-    data = count_by_ones(counts, witness)
+def _by_class(witness: Witness, counts: Counts) -> Evidence:
+    data = count_qubits(counts, witness)
+    expansion = expand_by_class(witness, data)
+    numbers = expansion.sort(data.settings).ravel()
     return Evidence(
-        expansion=expand_by_ones(witness, data),
-        numbers=data.table.ravel(),
-        labels=[setting.name for setting in data.settings for _ in setting.counts],
-        backgrounds=np.full(data.table.size, np.nan),
-        lowest=_lowest(witness),
-        objection=partial(objection_to_ones, counts, data),
+        expansion=expansion,
+        numbers=numbers,
+        labels=[setting.name for setting in data.settings for _ in expansion.labels],
+        backgrounds=np.full(numbers.size, np.nan),
+        lowest=float(witness.form.spectrum(witness)[0]),
+        objection=partial(objection_to_qubits, counts, data),
         are_own=partial(was_fitted_on_ones, witness, data.table),
         notes=data.notes,
     )
-
-
-def _lowest(witness: Witness) -> float:
-    if is_symmetric(witness):
-        return float(blocks_of(witness).spectrum()[0])
-    return float(np.linalg.eigvalsh(witness.operator)[0])

@@ -16,6 +16,7 @@ from witness_engine.analysis.layout import (
 )
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.linalg import PAULI_BASES, Array
+from witness_engine.reading.lab_files import first_few
 from witness_engine.witness.record import Witness
 
 _LISTED = 12
@@ -24,22 +25,26 @@ _LETTERS = "HVDARL"
 _LETTER_KETS = np.hstack([PAULI_BASES[axis] for axis in "ZXY"])
 
 Named = tuple[str, Sequence[Array]]
+listed = first_few  # its name in version 0.1
 
 
 def describe_missing(witness: Witness, layout: Layout, rows: Array | None = None) -> str:
     """With `rows`, the measured projectors, single projectors may make up for a whole setting."""
     own = list(islice(_own_missing(witness, layout), _MAX_CANDIDATES))
     enough = [] if rows is None else _each_enough(witness, rows, [*_recombined(layout), *own])
-    if enough:
-        return f"A projector that the witness needs is missing. Add one of {listed(enough)}."
+    if names := first_few(dict.fromkeys(enough), _LISTED):
+        return f"A projector that the witness needs is missing. Add one of {names}."
     if not own:
         return (
             "The witness's projectors are missing from the complete settings: those of one "
             "setting must all be recorded in the same way, together or one by one."
         )
+    names = first_few((name for name, _ in own), _LISTED) + " at least" * (
+        len(own) == _MAX_CANDIDATES
+    )
     return (
         "The witness cannot be computed from what was measured. These projectors of its settings "
-        f"are missing: {listed([name for name, _ in own])}. An outcome that never occurred needs "
+        f"are missing: {names}. An outcome that never occurred needs "
         "a count of 0."
     )
 
@@ -47,17 +52,11 @@ def describe_missing(witness: Witness, layout: Layout, rows: Array | None = None
 def require_every_outcome(layout: Layout) -> None:
     """A fit chooses among the settings, so none may drop out for an outcome that it lacks."""
     if layout.selective:
-        names = listed([quoted(layout.labels[position]) for position in layout.loose])
+        names = first_few((quoted(layout.labels[position]) for position in layout.loose), _LISTED)
         raise InputError(
             f"An outcome is missing from the setting of {names}. An outcome that never occurred "
             "needs a count of 0."
         )
-
-
-def listed(names: Sequence[str]) -> str:
-    """The first few different names, for a message."""
-    different = list(dict.fromkeys(names))
-    return ", ".join(different[:_LISTED]) + (" and more" if len(different) > _LISTED else "")
 
 
 def _own_missing(witness: Witness, layout: Layout) -> Iterator[Named]:

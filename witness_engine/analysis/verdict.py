@@ -14,7 +14,6 @@ from witness_engine.analysis.estimators import Estimator
 from witness_engine.analysis.evidence import Evidence, estimates, gather
 from witness_engine.analysis.guards.objections import FITTED_ON_THESE, objection_to_value
 from witness_engine.analysis.layout import are_whole
-from witness_engine.analysis.missing import listed
 from witness_engine.analysis.platforms import assumptions_for, other_apparatus
 from witness_engine.analysis.reasons import judge
 from witness_engine.analysis.result import NOT_SEPARABLE, Analysis
@@ -23,6 +22,7 @@ from witness_engine.errors import InputError, WitnessError
 from witness_engine.notes import warning
 from witness_engine.numerics.linalg import Array
 from witness_engine.reading.dataset import as_counts
+from witness_engine.reading.lab_files import first_few
 from witness_engine.statistics.allowances import MAX_BASIS_ERROR_DEG, MAX_DRIFT_PERCENT, Allowances
 from witness_engine.statistics.apparatus import ApparatusLike
 from witness_engine.statistics.p_value import SIGNIFICANCE
@@ -188,7 +188,7 @@ def _notes(evidence: Evidence) -> Iterator[str]:
     if expansion.note:
         yield expansion.note
     if len(uncounted := expansion.estimator.uncounted(numbers)):
-        names = listed([evidence.labels[position] for position in uncounted])
+        names = first_few(dict.fromkeys(evidence.labels[position] for position in uncounted), 12)
         yield warning(
             f"a whole setting has no counts ({names}). It is taken at its least "
             "favourable, so the value is only an upper bound."

@@ -3,18 +3,16 @@
 import numpy as np
 
 from witness_engine.certification.search import seek_certificate
-from witness_engine.progress import SILENT, Monitor, Progress
+from witness_engine.progress import Monitor, Progress
 from witness_engine.witness.certificate import Term
-from witness_engine.witness.forms.blocks import Blocks, SplitCertificate, SplitFactor
+from witness_engine.witness.forms.symmetric import blocks_of, factors_of
+from witness_engine.witness.forms.symmetric.blocks import SplitCertificate, SplitFactor
+from witness_engine.witness.record import Witness
 
 
-def seek_split_certificate(
-    blocks: Blocks, *, goal: float, known: SplitCertificate = (), monitor: Monitor = SILENT
-) -> SplitCertificate:
-    """A certificate whose floor reaches `goal`, or else the best one that was found.
-
-    A factor of `known` is kept where the search does no better.
-    """
+def seek_split_certificate(witness: Witness, goal: float, monitor: Monitor) -> SplitCertificate:
+    """The witness keeps a factor of its own where the search does no better."""
+    blocks, known = blocks_of(witness), factors_of(witness)
     goal, found = min(goal, blocks.spin_floor()), []
     for split in blocks.splits:
         rest = blocks.qubits - split

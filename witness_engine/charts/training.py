@@ -9,7 +9,6 @@ import numpy as np
 
 from witness_engine.charts.theme import DIVERGING_SCHEME, GREY, HEIGHT, TOLERANCE_TITLE
 from witness_engine.statistics.power import Budget
-from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Witness
 
 MAX_DRAWN_WEIGHTS = 4096
@@ -23,14 +22,13 @@ def weights_chart(witness: Witness) -> alt.Chart:
         for outcome, weight in zip(witness.outcomes, setting.weights, strict=True)
     ]
     largest = float(np.abs(witness.shot_model.weights).max()) or 1.0
-    title = "Number of ones" if is_symmetric(witness) else "Outcome (party 0 on the left)"
-    upright = len(witness.outcomes) <= 16 or is_symmetric(witness)
+    upright = len(witness.outcomes) <= 16 or not witness.form.by_outcome
     colours = alt.Scale(scheme=DIVERGING_SCHEME, domain=[-largest, largest])
     return (
         alt.Chart({"values": rows}, height=min(170 + 36 * len(witness.settings), 520))
         .mark_rect(tooltip=True, stroke=GREY, strokeWidth=0.5)
         .encode(
-            x=alt.X("outcome:N", title=title, sort=None).axis(
+            x=alt.X("outcome:N", title=witness.form.class_title, sort=None).axis(
                 labelAngle=0 if upright else -90, labelOverlap=True
             ),
             y=alt.Y("setting:O", title="Setting").axis(labelOverlap=True),

@@ -12,7 +12,6 @@ from witness_engine.errors import InputError
 from witness_engine.numerics.linalg import PAULI_BASES, Array, outcome_labels
 from witness_engine.states.target import MAX_PARTIES, check_dims
 from witness_engine.witness.file import as_witness
-from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Witness
 
 
@@ -153,13 +152,15 @@ def counts_from_settings(witness: Witness, rows: Sequence[ArrayLike], **fields: 
         table = np.array(None)
     if table.shape != shape or table.dtype.kind not in "iuf":
         raise InputError(f"The witness needs {shape[0]} rows of {shape[1]} counts, one a setting.")
-    if is_symmetric(witness):
+    if witness.form.by_ones:
         ones = np.arange(shape[1])
         sparse = tuple(
             SeenOutcomes(setting=index, outcomes=ones, counts=row, by_ones=True)
             for index, row in enumerate(table)
         )
         return Counts(sparse=sparse, **fields)
+    if not witness.form.by_outcome:
+        raise InputError(f"A {witness.form.name} witness needs the count of each bit string.")
     tallies: list[Tally] = []
     for index, (setting, row) in enumerate(zip(witness.settings, table, strict=True)):
         name = f"s{index}"

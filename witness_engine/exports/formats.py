@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.exports.latex import to_latex
-from witness_engine.exports.pauli import has_matrix, has_pauli_terms, to_pauli_csv, to_qiskit_source
+from witness_engine.exports.latex import has_latex, to_latex
+from witness_engine.exports.pauli import has_pauli_terms, to_pauli_csv, to_qiskit_source
 from witness_engine.exports.symmetric import to_axes_csv, to_pauli_classes_csv
 from witness_engine.witness.file import witness_to_json
-from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Witness
 
 
@@ -23,6 +22,11 @@ class Format:
     description: str
     write: Callable[[Witness], str | bytes]
     suits: Callable[[Witness], bool] = lambda _: True
+    refusal: str = "needs the full matrix, of up to seven qubits"
+
+
+def _by_ones(witness: Witness) -> bool:
+    return witness.form.by_ones
 
 
 def _to_npy(witness: Witness) -> bytes:
@@ -31,12 +35,19 @@ def _to_npy(witness: Witness) -> bytes:
     return file.getvalue()
 
 
+_FOR_PAULI_WORDS = "needs the full matrix, of up to seven parties, and Pauli words need qubits"
 FORMATS = {
     "json": Format(
         "JSON", ".json", "application/json", "The witness file, with its proof", witness_to_json
     ),
     "latex": Format(
-        "LaTeX", ".tex", "text/x-tex", "The formula, with tables of bases and weights", to_latex
+        "LaTeX",
+        ".tex",
+        "text/x-tex",
+        "The formula, with tables of bases and weights",
+        to_latex,
+        has_latex,
+        "has no formula for this form",
     ),
     "numpy": Format(
         "NumPy",
@@ -44,7 +55,7 @@ FORMATS = {
         "application/octet-stream",
         "The matrix W, for numpy.load",
         _to_npy,
-        has_matrix,
+        lambda witness: witness.has_matrix,
     ),
     "qiskit": Format(
         "Qiskit",
@@ -53,6 +64,7 @@ FORMATS = {
         "Python that defines a SparsePauliOp, with party k on qubit k",
         to_qiskit_source,
         has_pauli_terms,
+        _FOR_PAULI_WORDS,
     ),
     "pauli": Format(
         "Pauli terms",
@@ -61,6 +73,7 @@ FORMATS = {
         "The coefficient of each Pauli word, with party 0 on the left",
         to_pauli_csv,
         has_pauli_terms,
+        _FOR_PAULI_WORDS,
     ),
     "axes": Format(
         "Axes and weights",
@@ -68,7 +81,8 @@ FORMATS = {
         "text/csv",
         "Each setting's axis and its weights by the number of ones, with the offset shared out",
         to_axes_csv,
-        is_symmetric,
+        _by_ones,
+        "is for symmetric witnesses of many qubits",
     ),
     "pauli-classes": Format(
         "Pauli classes",
@@ -76,7 +90,8 @@ FORMATS = {
         "text/csv",
         "The coefficient of every Pauli word with so many X, Y and Z",
         to_pauli_classes_csv,
-        is_symmetric,
+        _by_ones,
+        "is for symmetric witnesses of many qubits",
     ),
 }
 
@@ -94,11 +109,9 @@ def export_witness(witness: Witness, format: str) -> bytes:
     """
     if format not in FORMATS:
         raise InputError(f"format must be one of {', '.join(FORMATS)}, not {quoted(format)}.")
-    if FORMATS[format].suits is is_symmetric and not is_symmetric(witness):
-        raise InputError(f"The {format} format is for symmetric witnesses of many qubits.")
-    if not has_matrix(witness) and not FORMATS[format].suits(witness):
+    if not FORMATS[format].suits(witness):
         raise InputError(
-            f"The {format} format needs the full matrix, which is built for up to seven qubits. "
+            f"The {format} format {FORMATS[format].refusal}. "
             f"This witness can be written as {', '.join(formats_for(witness))}."
         )
     content = FORMATS[format].write(witness)

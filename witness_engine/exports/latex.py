@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from witness_engine.errors import InputError
 from witness_engine.exports.pauli import has_pauli_terms, pauli_terms
 from witness_engine.io.safe_text import latex
 from witness_engine.numerics.linalg import PAULI_BASES, Array, dagger
 from witness_engine.states.bloch import axis_angles
-from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Witness
 
 _DIGITS = 5
@@ -23,20 +23,27 @@ _STATUS = {
 }
 
 
+def has_latex(witness: Witness) -> bool:
+    return witness.form.name in _BY_FORM
+
+
 def to_latex(witness: Witness) -> str:
     """A short document for pdfLaTeX. Its parts can be pasted into a paper.
 
     >>> to_latex(fidelity_witness("bell")).strip().endswith("end{document}")
     True
     """
+    if not has_latex(witness):
+        raise InputError(f"There is no LaTeX formula for a {witness.form.name} witness.")
+    formula, bases = _BY_FORM[witness.form.name]
     parts = [
         "\\documentclass{article}\n\\usepackage{amsmath,longtable}\n\\allowdisplaybreaks",
         "\\begin{document}",
         f"\\section*{{{latex(witness.name) or 'Entanglement witness'}}}",
         _summary(witness),
-        _symmetric_formula(witness) if is_symmetric(witness) else _formula(witness),
+        formula(witness),
         *_pauli_formula(witness),
-        _axes_table(witness) if is_symmetric(witness) else _bases_table(witness),
+        bases(witness),
         *_weight_tables(witness),
         "\\end{document}\n",
     ]
@@ -183,3 +190,6 @@ def _real(value: float) -> str:
 
 def _chunks(items: Sequence, size: int) -> list[Sequence]:
     return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+_BY_FORM = {"dense": (_formula, _bases_table), "symmetric": (_symmetric_formula, _axes_table)}

@@ -9,7 +9,6 @@ from witness_engine.errors import InputError
 from witness_engine.io.safe_text import csv_text
 from witness_engine.numerics.linalg import PAULIS
 from witness_engine.states.symmetric import require_dense
-from witness_engine.states.target import MAX_PARTIES
 from witness_engine.witness.record import Witness
 
 if TYPE_CHECKING:
@@ -24,12 +23,8 @@ def on_qubits(witness: Witness) -> bool:
     return set(witness.dims) == {2}
 
 
-def has_matrix(witness: Witness) -> bool:
-    return len(witness.dims) <= MAX_PARTIES
-
-
 def has_pauli_terms(witness: Witness) -> bool:
-    return on_qubits(witness) and has_matrix(witness)
+    return on_qubits(witness) and witness.has_matrix
 
 
 def pauli_terms(witness: Witness) -> dict[str, float]:

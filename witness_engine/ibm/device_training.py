@@ -36,7 +36,7 @@ def predict_state(
 ) -> Prediction:
     """The state before the readout. Readout error is no part of it: the verdict allows for that."""
     check_witness(witness)
-    if len(witness.dims) > MAX_DENSE_QUBITS:
+    if not witness.has_matrix:
         raise InputError(
             f"A witness is trained on a device's model for up to {MAX_DENSE_QUBITS} qubits. For "
             "more, train one for the ideal state, with local noise and a device's readout error."

@@ -68,6 +68,6 @@ def comparison_witness(witness: Witness) -> Witness:
     try:
         return fidelity_witness(origin_of(witness).target, rules_out=witness.rules_out)
     except NoWitnessError:
-        if len(witness.dims) <= MAX_PARTIES:
+        if witness.has_matrix:
             raise
         raise NoWitnessError(f"Above {MAX_PARTIES} qubits, only a GHZ state has one.") from None

@@ -41,7 +41,7 @@ class Bench:
         seed: int = 0,
     ) -> list[LabFile]:
         """A histogram file for each projector. `source` is any state; else the target."""
-        witness = as_witness(witness)
+        witness = as_witness(witness).expanded()
         rng = np.random.default_rng(seed)
         matrix = (
             witness.target.matrix if source is None else state(source, dims=witness.dims).matrix

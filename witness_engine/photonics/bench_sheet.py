@@ -7,7 +7,6 @@ from witness_engine.charts.export import chart_spec, chart_svgs
 from witness_engine.errors import WitnessError
 from witness_engine.photonics.plates import Analyser, plate_sheet
 from witness_engine.runs import html
-from witness_engine.states import MAX_PARTIES
 from witness_engine.witness.instructions import basis_rows, ket_rows
 from witness_engine.witness.record import Witness
 
@@ -26,13 +25,13 @@ _PLATE_NAMES = {"qwp": "quarter-wave", "hwp": "half-wave"}
 def projector_rows(witness: Witness, analyser: Analyser | None = None) -> list[dict[str, str]]:
     """One row for each projector: every party's two dials, and the name to save it under.
 
-    Above seven qubits there is a row for each setting and each qubit whose dials differ.
+    Without a matrix there is a row for each setting and each qubit whose dials differ.
     """
     rows = []
     for name, group in groupby(plate_sheet(witness, analyser), lambda row: row.file):
         parties = list(group)
         start, end = {"Setting": str(parties[0].setting)}, {"Save as": name}
-        if len(parties) <= MAX_PARTIES:
+        if witness.has_matrix:
             dials = {
                 f"{plate} {row.party}": _degrees(angle)
                 for row in parties
@@ -55,7 +54,7 @@ def how_to_record(witness: Witness) -> str:
     return "An angle is that of the fast axis, from H towards D. " + (
         "The angles send each qubit's 0 to the detected port and its 1 to the other. Record both "
         "ports, and save a setting's bit strings in one file."
-        if len(witness.dims) > MAX_PARTIES
+        if not witness.has_matrix
         else "Record every outcome of a setting for the same time, and save each under its name."
     )
 
@@ -84,7 +83,7 @@ def printable_sheet(witness: Witness, analyser: Analyser | None = None) -> str:
             html.records(ket_rows(witness, range(len(witness.settings)))),
         ]
     name = witness.name or witness.target.name or "a witness"
-    wide = _MOST_UPRIGHT_QUBITS < len(witness.dims) <= MAX_PARTIES
+    wide = witness.has_matrix and len(witness.dims) > _MOST_UPRIGHT_QUBITS
     return html.document(f"What to measure: {name}", parts, _STYLE + _WIDE * wide)
 
 

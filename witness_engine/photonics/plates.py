@@ -13,7 +13,6 @@ import numpy as np
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.safe_text import csv_text
 from witness_engine.numerics.linalg import Array, outcome_labels
-from witness_engine.states import MAX_PARTIES
 from witness_engine.witness.record import Witness
 
 FIRST_PLATES = ("qwp", "hwp")
@@ -79,7 +78,7 @@ class PlateRow:
 def plate_sheet(witness: Witness, analyser: Analyser | None = None) -> list[PlateRow]:
     """A row for every setting, outcome and party.
 
-    Above seven qubits only the outcome 00…0 is listed: the other port of each analyser gives its 1,
+    Without a matrix only the outcome 00…0 is listed: the other port of each analyser gives its 1,
     and a setting's outcomes go in one file.
     """
     analyser, parties = analyser or Analyser(), len(witness.dims)
@@ -90,7 +89,7 @@ def plate_sheet(witness: Witness, analyser: Analyser | None = None) -> list[Plat
             raise InputError(
                 f"Give one zero or sign for all parties, or {parties} of them, not {len(listed)}."
             )
-    large, rows = parties > MAX_PARTIES, []
+    large, rows = not witness.has_matrix, []
     outcomes = ["0" * parties] if large else outcome_labels(witness.dims)
     for index, setting in enumerate(witness.settings):
         dials = [

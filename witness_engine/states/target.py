@@ -83,6 +83,11 @@ class State:
         return cls(hermitian, checked, name, tuple(notes))
 
     @property
+    def has_matrix(self) -> bool:
+        """Whether `matrix` can be built."""
+        return self.parties <= MAX_PARTIES
+
+    @property
     def dimension(self) -> int:
         return len(self.matrix)
 

@@ -37,8 +37,8 @@ class OutcomeClasses(Protocol):
     def covering_readout(self, weights: Array, errors: Array) -> Array:
         """Cover any readout up to `errors`, which has the shape (settings, qubits, 2)."""
 
-    def undoing_readout(self, weights: Array, errors: Array) -> Array:
-        """Weights whose mean is the true one if the readout errors are exactly these."""
+    def undoing_readout(self, weights: Array, errors: Array) -> Array | None:
+        """Weights whose mean is the true one under exactly these errors, if there are any."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from witness_engine.numerics.linalg import PAULIS, Array, kron
 from witness_engine.states import State
 from witness_engine.states.bloch import axis_angles, axis_basis, bloch_vector
 from witness_engine.training.finishing import SAFETY
-from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Setting, Witness
 from witness_engine.witness.turning import turned
 
@@ -33,7 +32,7 @@ def tidy_axes(witness: Witness) -> Witness:
 
     Only a dense witness on qubits changes: the symmetric search tidies its own axes.
     """
-    if is_symmetric(witness) or set(witness.dims) != {2}:
+    if not witness.form.by_outcome or set(witness.dims) != {2}:
         return witness
     kets = np.array([[basis[:, 0] for basis in setting.bases] for setting in witness.settings])
     choices = [np.array([np.eye(2)] * len(witness.dims))]

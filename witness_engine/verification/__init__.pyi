@@ -6,7 +6,6 @@ from .margins import (
     describe_certificate as describe_certificate,
 )
 from .ppt_mixtures import check_limit_size as check_limit_size
-from .product_text import describe_product as describe_product
 from .sampling import (
     DEFAULT_SAMPLES as DEFAULT_SAMPLES,
     PAPER_SAMPLES as PAPER_SAMPLES,

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from witness_engine.errors import NoWitnessError
 from witness_engine.progress import SILENT, Monitor, Progress
-from witness_engine.states import SymmetricState
 from witness_engine.training.api import train
 from witness_engine.training.request import MAX_TRAINED_LEVELS, MAX_TRAINED_SETTINGS
 from witness_engine.witness.claims import Claim, rungs, schmidt_ceiling
@@ -35,7 +34,7 @@ class Rung:
 def claims_about(witness: Witness) -> list[Claim]:
     """The claims that a witness could make about this one's target, from the weakest up."""
     target = witness.target
-    if isinstance(target, SymmetricState):
+    if not witness.form.by_outcome:
         return [witness.tested_claim]
     claims = rungs(target.dims)
     return claims[: max(schmidt_ceiling(target) - 1, 1)] if target.parties == 2 else claims

@@ -6,24 +6,19 @@ from typing import Any, Literal
 
 import numpy as np
 
-from witness_engine.certification import seek_certificate
-from witness_engine.certification.correction import just_valid, proved_by, thorough_search
-from witness_engine.certification.splits import seek_split_certificate
+from witness_engine.certification.correction import (
+    best_certificate,
+    just_valid,
+    proved_by,
+    thorough_search,
+)
 from witness_engine.errors import check_whole
 from witness_engine.numerics.partitions import partition_label
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.states.symmetric import require_dense
-from witness_engine.verification.product_text import describe_product
-from witness_engine.verification.sampling import (
-    MAX_SAMPLES,
-    SamplingTest,
-    sampling_test,
-)
-from witness_engine.verification.symmetric import describe_groups
+from witness_engine.verification.sampling import MAX_SAMPLES, SamplingTest, sampling_test
 from witness_engine.witness.fields import matrix_to_dict
 from witness_engine.witness.file import as_witness
-from witness_engine.witness.forms.symmetric import blocks_of, factors_of, is_symmetric
-from witness_engine.witness.forms.symmetric_search import SymmetricProduct
 from witness_engine.witness.record import ROUNDING, Status, Witness
 from witness_engine.witness.seesaw import ProductState
 
@@ -80,9 +75,8 @@ class Verification:
     @property
     def breaking_lines(self) -> list[str]:
         """The breaking state as kets that a person can read, a line for each group of parties."""
-        if isinstance(found := self.breaking_state, SymmetricProduct):
-            return describe_groups(found)
-        return describe_product(found.ket, self.witness.dims, found.partition) if found else []
+        found = self.breaking_state
+        return self.witness.form.describe_state(self.witness, found) if found else []
 
     @property
     def provable_offset(self) -> float:
@@ -200,7 +194,7 @@ def verify(
     finding: CertificateFinding = "checked"
     if witness.proved_floor < -witness.slack:
         goal = min(lowest.value, 0) - _AIM * witness.slack
-        certificate = _sought(witness, goal, monitor.part(0.6, 1))
+        certificate = best_certificate(witness, goal, monitor.part(0.6, 1))
         best = replace(witness, certificate=certificate)
         finding = "forged" if given else "found" if best.proved_floor >= -best.slack else "none"
     status: Status = "proved" if finding in ("checked", "found") else "searched"
@@ -218,39 +212,23 @@ def verify(
     )
 
 
-def _sought(witness: Witness, goal: float, monitor: Monitor) -> Any:
-    """The best certificate that is found, in the witness's own form."""
-    if is_symmetric(witness):
-        known = factors_of(witness)
-        return seek_split_certificate(blocks_of(witness), goal=goal, known=known, monitor=monitor)
-    return seek_certificate(
-        witness.operator,
-        witness.dims,
-        witness.partitions,
-        goal=goal,
-        rank=witness.tested_claim.rank,
-        known=witness.certificate or (),
-        monitor=monitor,
-    )
-
-
 def _dmso(witness: Witness, seed: int, monitor: Monitor) -> tuple[float, list[ProductState]]:
     from witness_engine.training.published.memory import check_fits, dmso_bytes
 
     require_dense(len(witness.dims), "DMSO")
+    operator = witness.operator
     witness.tested_claim.require_published("DMSO", "Verify without it.")
     check_fits(dmso_bytes(witness.dims, witness.rules_out), "DMSO", "Verify without it.")
     monitor.report(Progress(0, "Loading TensorFlow"))
     from witness_engine.training.published.dmso import lowest_mixture
 
     rng = np.random.default_rng(seed)
-    found = lowest_mixture(witness.operator, witness.dims, witness.rules_out, rng, monitor)
+    found = lowest_mixture(operator, witness.dims, witness.rules_out, rng, monitor)
     return found.value, [found.product]
 
 
 def _corrected(best: Witness, finding: CertificateFinding, lowest: float) -> Witness | None:
     """`best` is the given operator with the best certificate that was found."""
-    assert best.certificate is not None
     if finding == "found":
         return best
     if lowest < -best.slack:

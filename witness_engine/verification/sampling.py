@@ -11,13 +11,10 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import check_whole
-from witness_engine.numerics.linalg import Array, complex_normal, kron, permute_parties, random_kets
-from witness_engine.numerics.partitions import Partition
+from witness_engine.numerics.linalg import Array
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.states.target import MAX_DIMENSION
-from witness_engine.verification.symmetric import SplitSampler
 from witness_engine.witness.file import as_witness
-from witness_engine.witness.forms.symmetric import blocks_of, is_symmetric
 from witness_engine.witness.record import Witness
 from witness_engine.witness.seesaw import ProductState
 
@@ -80,13 +77,7 @@ def sampling_test(
     check_whole(samples, "samples", 1, MAX_SAMPLES)
     check_whole(seed, "seed", 0)
     rng, size = np.random.default_rng(seed), len(witness.outcomes)
-    cuts: list[_Cut | SplitSampler]
-    if is_symmetric(witness):
-        blocks = blocks_of(witness)
-        cuts, edges = [SplitSampler(blocks, a) for a in blocks.splits], _edges(blocks.spectrum())
-    else:
-        cuts = [_Cut(witness, partition) for partition in witness.partitions]
-        edges = _edges(np.linalg.eigvalsh(witness.operator))
+    cuts, edges = witness.form.samplers(witness), _edges(witness.form.spectrum(witness))
     counts, negative, lowest_value = np.zeros(BINS, int), 0, math.inf
     done, lowest = 0, list[ProductState]()
     while done < samples and not (done and monitor.cancelled()):
@@ -98,7 +89,7 @@ def sampling_test(
         chosen, pure = rng.integers(len(cuts), size=len(owners)), np.empty(len(owners))
         for index in np.unique(chosen):
             here = np.flatnonzero(chosen == index)
-            pure[here], product = cuts[index].draw(len(here), rng)
+            pure[here], product = cuts[index](len(here), rng)
             lowest = [min([*lowest, product], key=lambda state: state.value)]
         values = np.bincount(owners, weights[owners, terms] * pure, batch)
         counts += np.histogram(values.clip(edges[0], edges[-1]), BINS, (edges[0], edges[-1]))[0]
@@ -120,30 +111,6 @@ def quick_samples(witness: Witness) -> int:
         return DEFAULT_SAMPLES // 10
     slower = math.prod(witness.dims) / MAX_DIMENSION if len(witness.dims) == 2 else 1
     return DEFAULT_SAMPLES // 10 ** min(math.ceil(3 * math.log10(max(slower, 1))), 3)
-
-
-class _Cut:
-    """The witness with its parties in the order of one partition's blocks."""
-
-    def __init__(self, witness: Witness, partition: Partition) -> None:
-        self._partition, self._dims = partition, witness.dims
-        self._rank = min(witness.tested_claim.rank, *witness.dims)
-        self._order = [party for block in partition for party in block]
-        self._operator = permute_parties(witness.operator, witness.dims, self._order)
-
-    def draw(self, count: int, rng: np.random.Generator) -> tuple[Array, ProductState]:
-        """The values on `count` random product states, and the lowest of those states."""
-        sizes = [math.prod(self._dims[party] for party in block) for block in self._partition]
-        if self._rank == 1:
-            kets = kron(random_kets(rng, count, 1, size) for size in sizes)[:, 0]
-        else:
-            left, right = (complex_normal(rng, count, size, self._rank) for size in sizes)
-            kets = (left @ right.mT).reshape(count, -1)
-            kets /= np.linalg.norm(kets, axis=1, keepdims=True)
-        values = np.einsum("si,si->s", kets.view(float), (kets @ self._operator.T).view(float))
-        tensor = kets[values.argmin()].reshape([self._dims[party] for party in self._order])
-        ket = tensor.transpose(np.argsort(self._order)).flatten()
-        return values, ProductState(float(values.min()), self._partition, ket, rank=self._rank)
 
 
 def _edges(spectrum: Array) -> Array:

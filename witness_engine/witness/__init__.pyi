@@ -4,12 +4,13 @@ from .file import (
     MAX_NAME_LENGTH as MAX_NAME_LENGTH,
     witness_from_json as witness_from_json,
 )
-from .forms.symmetric import is_symmetric as is_symmetric
+from .forms.dense.products import describe_product as describe_product
+from .forms.table import FORMS as FORMS
 from .instructions import (
     basis_rows as basis_rows,
     describe_basis as describe_basis,
-    describe_ket as describe_ket,
     ket_rows as ket_rows,
     split_shots as split_shots,
 )
+from .ket_text import describe_ket as describe_ket
 from .record import ROUNDING as ROUNDING, Setting as Setting, Status as Status, Witness as Witness

@@ -87,6 +87,28 @@ def proved_floor(
     )
 
 
+def describe_terms(certificate: object, where: str, rank: int = 1) -> str:
+    """Why such terms prove a claim, for a physicist. `where` names the cuts."""
+    if certificate is None:
+        return (
+            "This witness has no certificate. A certificate writes W as a sum of terms that are "
+            "never negative on the states ruled out, which proves it for all of them at once."
+        )
+    if rank > 1:
+        return (
+            "The certificate writes W as a sum of terms, plus a rest. Each term is a positive "
+            f"matrix Q traced over one party, less Q/{rank}. By the reduction criterion, no such "
+            f"term is negative on a state of Schmidt number {rank} or less. So on all those "
+            "states, ⟨W⟩ is at least the lowest eigenvalue of the rest."
+        )
+    return (
+        f"For {where}, the certificate writes W as partial transposes of positive matrices, plus a "
+        "rest. A state that is separable across the cut stays a state when one side is transposed, "
+        "so no such term is negative on it. Its ⟨W⟩ is therefore at least the lowest eigenvalue of "
+        "the rest, and so is that of any mixture of such states."
+    )
+
+
 def _entry_floor(operator: Array, dims: Dims, entry: Entry, rank: int) -> float:
     rest = operator
     for term in entry.terms:

@@ -42,8 +42,8 @@ class Claim:
         return number_of(self.rules_out, "depth") or 1
 
     @property
-    def needs_format_2(self) -> bool:
-        return isinstance(self.to_json(), dict)
+    def is_schmidt_or_depth(self) -> bool:
+        return self.rank > 1 or bool(number_of(self.rules_out, "depth"))
 
     @property
     def shows(self) -> str:
@@ -65,7 +65,7 @@ class Claim:
 
     def require_published(self, method: str, advice: str) -> None:
         """Refuse the claims that the paper's methods were not made for."""
-        if self.needs_format_2:
+        if self.is_schmidt_or_depth:
             raise InputError(
                 f"{method} does not support a Schmidt number or a depth, so it cannot be used "
                 f"for {self.shows}. {advice}"

@@ -11,31 +11,16 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.io.file_kinds import refuse_picture
 from witness_engine.io.files import read_limited, write_atomically
 from witness_engine.io.tabular import decode_text
-from witness_engine.numerics.linalg import Array, Dims, dagger
-from witness_engine.numerics.partitions import parse_partition, parse_rules_out
-from witness_engine.states.target import MARKS_KEY, State, check_dims, marks_in
+from witness_engine.states.target import MARKS_KEY
 from witness_engine.statistics.apparatus import as_apparatus
 from witness_engine.statistics.shots import DEFAULT_SHOTS, check_noise, check_shots
-from witness_engine.witness.certificate import Certificate, Entry, Reduction, Term
-from witness_engine.witness.fields import (
-    TARGET_ROUNDING,
-    basis_from_dict,
-    items,
-    matrix_from_dict,
-    numbers,
-    refuse_magnified_rounding,
-    required,
-    vector_from_dict,
-    whole,
-)
-from witness_engine.witness.forms.symmetric_file import symmetric_from_dict
-from witness_engine.witness.record import Setting, Witness
+from witness_engine.witness.fields import numbers, refuse_magnified_rounding, required, whole
+from witness_engine.witness.forms.table import FORMS
+from witness_engine.witness.record import Witness
 
 FORMAT = 1
 FORMATS = (1, 2)
 MAX_FILE_BYTES = 200 * 2**20
-MAX_SETTINGS = 3**7  # every Pauli setting of seven qubits
-MAX_TERMS = 512
 MAX_CANCELLATION = 1e9
 MAX_NAME_LENGTH = 200
 
@@ -95,7 +80,7 @@ def witness_to_dict(witness: Witness) -> dict[str, Any]:
         **({MARKS_KEY: list(witness.target.marks)} if witness.target.marks else {}),
         "details": dict(witness.details),
         **witness.goal.purpose,
-    } | witness.form.to_dict(witness)
+    } | witness.form.write(witness)
 
 
 def witness_from_dict(document: object) -> Witness:
@@ -105,40 +90,24 @@ def witness_from_dict(document: object) -> Witness:
             f"format is {quoted(json.dumps(version))}, but this version reads format 1 or 2."
         )
     assert isinstance(document, dict)
-    form = document.get("form", "dense") if version > 1 else "dense"
-    labels: dict[str, Any] = {
-        "name": _text(document, "name"),
-        "method": _text(document, "method"),
-        "shots": check_shots(document.get("shots", DEFAULT_SHOTS)),
-        "apparatus": as_apparatus(document.get("apparatus")),
-        "noise": check_noise(document.get("noise", "white")),
-        "details": _details(document.get("details")),
-    }
-    if form == "symmetric":
-        witness = symmetric_from_dict(document, _text(document, "target_name"), **labels)
-    elif form == "dense":
-        witness = _dense_from_dict(document, **labels)
-    else:
-        raise InputError(f"form must be 'symmetric' or left out, not {quoted(form)}.")
+    name = document.get("form", "dense") if version > 1 else "dense"
+    if not isinstance(name, str) or name not in FORMS:
+        raise InputError(f"form must be {' or '.join(map(repr, FORMS))}, not {quoted(name)}.")
+    witness = Witness(
+        form=FORMS[name],
+        name=_text(document, "name"),
+        method=_text(document, "method"),
+        shots=check_shots(document.get("shots", DEFAULT_SHOTS)),
+        apparatus=as_apparatus(document.get("apparatus")),
+        noise=check_noise(document.get("noise", "white")),
+        details=_details(document.get("details")),
+        **FORMS[name].read(document, _text(document, "target_name")),
+        offset=float(numbers(required(document, "offset"), "offset", ())),
+    )
     _refuse_cancellation(witness)
     if witness.apparatus:
         witness.apparatus.allowances(witness.dims)  # refuses readout errors on a qudit
     return witness
-
-
-def _dense_from_dict(document: dict[str, Any], **labels: Any) -> Witness:
-    dims = check_dims(whole(required(document, "dims")))
-    settings = items(required(document, "settings"), "settings", 1, MAX_SETTINGS)
-    return Witness(
-        target=State(
-            _target(document, dims), dims, _text(document, "target_name"), marks=marks_in(document)
-        ),
-        settings=tuple(_setting(s, dims, f"settings[{i}]") for i, s in enumerate(settings)),
-        offset=float(numbers(required(document, "offset"), "offset", ())),
-        rules_out=parse_rules_out(whole(required(document, "rules_out")), len(dims)),
-        certificate=_certificate(document.get("certificate"), dims),
-        **labels,
-    )
 
 
 def _parsed(content: str | bytes) -> Any:
@@ -157,63 +126,6 @@ def _refuse_cancellation(witness: Witness) -> None:
     settings = [(setting.bases, setting.weights) for setting in witness.settings]
     trace = witness.shot_model.probabilities[0].sum()
     refuse_magnified_rounding(settings, witness.offset, trace, magnitude)
-
-
-def _target(document: object, dims: Dims) -> Array:
-    size = math.prod(dims)
-    entry = required(document, "target")
-    real = required(entry, "re", "target")
-    if isinstance(real, list) and real and not isinstance(real[0], list):
-        ket = vector_from_dict(entry, "target", size)
-        if abs((norm := np.vdot(ket, ket).real) - 1) > TARGET_ROUNDING:
-            raise InputError(f"target must have a norm of 1, not {norm**0.5:.6g}.")
-        return np.outer(ket, ket.conj())
-    matrix = matrix_from_dict(entry, "target", size, size)
-    if np.abs(matrix - dagger(matrix)).max() > TARGET_ROUNDING:
-        raise InputError("target is not Hermitian.")
-    if abs(np.trace(matrix) - 1) > TARGET_ROUNDING:
-        raise InputError(f"target must have a trace of 1, not {np.trace(matrix).real:.6g}.")
-    if np.linalg.eigvalsh(matrix)[0] < -TARGET_ROUNDING:
-        raise InputError("target has a negative eigenvalue, so it is not a state.")
-    return matrix
-
-
-def _setting(entry: object, dims: Dims, where: str) -> Setting:
-    listed = items(required(entry, "bases", where), f"{where}.bases", len(dims), len(dims))
-    bases = [basis_from_dict(listed[j], f"{where}.bases[{j}]", size) for j, size in enumerate(dims)]
-    weights = numbers(required(entry, "weights", where), f"{where}.weights", (math.prod(dims),))
-    return Setting(tuple(bases), weights)
-
-
-def _certificate(value: object, dims: Dims) -> Certificate | None:
-    if value is None:
-        return None
-    entries = []
-    for index, entry in enumerate(items(value, "certificate", 0, MAX_TERMS)):
-        where = f"certificate[{index}]"
-        blocks = whole(required(entry, "partition", where))
-        terms = items(required(entry, "terms", where), f"{where}.terms", 0, MAX_TERMS)
-        entries.append(
-            Entry(
-                parse_partition(blocks, len(dims), field=f"{where}.partition"),
-                tuple(_term(term, dims, f"{where}.terms[{i}]") for i, term in enumerate(terms)),
-            )
-        )
-    return tuple(entries) or None
-
-
-def _term(entry: object, dims: Dims, where: str) -> Term | Reduction:
-    factor = matrix_from_dict(required(entry, "factor", where), f"{where}.factor", math.prod(dims))
-    assert isinstance(entry, dict)
-    if "trace" in entry:
-        party = whole(entry["trace"])
-        if len(dims) != 2 or type(party) is not int or party not in (0, 1) or "transpose" in entry:
-            raise InputError(f"{where}.trace must be party 0 or 1 of a pair, with no transpose.")
-        return Reduction(party, factor)
-    side = items(whole(required(entry, "transpose", where)), f"{where}.transpose", 0, len(dims))
-    if not all(type(party) is int and 0 <= party < len(dims) for party in side):
-        raise InputError(f"{where}.transpose must list parties from 0 to {len(dims) - 1}.")
-    return Term(tuple(side), factor)
 
 
 def _details(value: object) -> dict[str, Any]:

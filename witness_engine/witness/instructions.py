@@ -11,10 +11,9 @@ from witness_engine.numerics.unbiased import unbiased_count, unbiased_setting
 from witness_engine.states.bloch import axis_angles
 from witness_engine.statistics.power import whole_shots
 from witness_engine.statistics.shots import DEFAULT_SHOTS
+from witness_engine.witness.ket_text import UNSEEN, describe_ket
 from witness_engine.witness.record import Witness
 
-_DIGITS = 4
-_UNSEEN = 0.5 * 10**-_DIGITS
 _POLARISATIONS = {"X": ("D", "A"), "Y": ("R", "L"), "Z": ("H", "V")}
 
 
@@ -35,18 +34,6 @@ def describe_basis(basis: Array) -> str:
             return f"−{axis} ({minus}, {plus})"
     polar, azimuth = map(math.degrees, axis_angles(basis))
     return f"θ = {polar:.2f}°, φ = {round(azimuth, 2) % 360:.2f}°"
-
-
-def describe_ket(ket: Array) -> str:
-    """Such as `0.7071|0⟩ − 0.7071i|1⟩`. The overall phase makes the first amplitude positive."""
-    first = ket[np.abs(ket) > 2 * _UNSEEN][0]
-    terms = []
-    for level, value in enumerate((ket * abs(first) / first).round(_DIGITS) + 0):
-        if value.real and value.imag:
-            terms.append(f"+ ({value.real:g} {_signed(value.imag)}i)|{level}⟩")
-        elif value:
-            terms.append(f"{_signed(value.real or value.imag)}{'i' * bool(value.imag)}|{level}⟩")
-    return " ".join(terms).replace(" 1|", " |").removeprefix("+ ").replace("-", "−")
 
 
 def parties_alike(witness: Witness) -> dict[str, int]:
@@ -100,8 +87,4 @@ def split_shots(witness: Witness, shots: int, noise: float) -> list[int]:
 
 def _same(named: Array, basis: Array) -> bool:
     overlaps = np.abs(dagger(named) @ basis)
-    return bool(np.abs(overlaps - np.eye(len(basis))).max() < _UNSEEN)
-
-
-def _signed(value: float) -> str:
-    return f"{'−' if value < 0 else '+'} {abs(value):g}"
+    return bool(np.abs(overlaps - np.eye(len(basis))).max() < UNSEEN)

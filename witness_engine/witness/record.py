@@ -9,10 +9,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from witness_engine.numerics.linalg import Array, Dims, dagger, kron
-from witness_engine.numerics.pair_settings import PairSettings
+from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.numerics.partitions import Partition, RulesOut
-from witness_engine.states import MAX_DIMENSION, State
+from witness_engine.states import State
 from witness_engine.states.symmetric import require_dense
 from witness_engine.states.target import ROUNDING as ROUNDING
 from witness_engine.statistics.advice import what_would_help
@@ -25,28 +24,9 @@ from witness_engine.witness.claims import Claim
 from witness_engine.witness.forms import Form
 from witness_engine.witness.forms.dense import DENSE
 from witness_engine.witness.seesaw import ProductState
+from witness_engine.witness.setting import Setting as Setting
 
 Status = Literal["proved", "searched", "invalid"]
-
-
-@dataclass(frozen=True, eq=False)
-class Setting:
-    """One basis a party, with outcome k in column k, and a weight for each class of outcomes.
-
-    The witness's form says what a class is: a joint outcome, or a number of ones.
-    """
-
-    bases: tuple[Array, ...]
-    weights: Array
-
-    @property
-    def operator(self) -> Array:
-        require_dense(len(self.bases))
-        if len(self.weights) > MAX_DIMENSION and len(self.bases) == 2:
-            table = self.weights.reshape(1, *map(len, self.bases))
-            return PairSettings([basis[None] for basis in self.bases]).operator(table)
-        frame = kron(self.bases)
-        return (frame * self.weights) @ dagger(frame)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -94,8 +74,13 @@ class Witness:
 
     @property
     def outcomes(self) -> list[str]:
-        """The label of each joint outcome, in the order of the weights."""
+        """The label of each class of outcomes, in the order of the weights."""
         return self.form.outcomes(self.dims)
+
+    @property
+    def has_matrix(self) -> bool:
+        """Whether `operator` can be built."""
+        return self.form.has_matrix(self)
 
     @cached_property
     def operator(self) -> Array:
@@ -110,7 +95,7 @@ class Witness:
         """Its weights and each outcome's chance on the target, a row a setting."""
         weights = np.array([setting.weights for setting in self.settings])
         on_target, on_noise = self.form.probabilities(self)
-        return ShotModel(self.offset, weights, on_target, on_noise, self.form.classes(self.dims))
+        return ShotModel(self.offset, weights, on_target, on_noise, self.form.classes(self))
 
     @property
     def goal(self) -> Goal:
@@ -154,8 +139,8 @@ class Witness:
 
     @cached_property
     def proved_floor(self) -> float:
-        """The certificate's lower bound on ⟨W⟩ over the states ruled out; −inf without one."""
-        return -math.inf if self.certificate is None else self.form.proved_floor(self)
+        """The proved lower bound on ⟨W⟩ over the states ruled out; −inf without a proof."""
+        return self.form.proved_floor(self)
 
     @cached_property
     def lowest_found(self) -> ProductState:
@@ -180,6 +165,10 @@ class Witness:
         for array in (self.offset, target, *self._setting_arrays()):
             digest.update((np.asarray(array, "<c16") + 0j).tobytes())  # + 0 turns −0 into 0
         return digest.hexdigest()[:16]
+
+    def expanded(self) -> "Witness":
+        """The same witness in the dense form, with its certificate, if it has a matrix."""
+        return self.form.expanded(self)
 
     def rescaled(self) -> "Witness":
         """The same witness, scaled so that ⟨W⟩ = noise − tolerance on the noisy target."""

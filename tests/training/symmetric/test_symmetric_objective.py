@@ -15,7 +15,7 @@ from witness_engine.training.symmetric.objective import SymmetricObjective
 from witness_engine.training.symmetric.orbits import images, layouts
 from witness_engine.training.symmetric.problem import SymmetricPoint, SymmetricProblem
 from witness_engine.training.symmetric.proof import SymmetricCandidate
-from witness_engine.witness.forms.blocks import Blocks
+from witness_engine.witness.forms.symmetric.blocks import Blocks
 
 GROUPS = [(1, False), (1, True), (2, False), (3, True), (4, True)]
 

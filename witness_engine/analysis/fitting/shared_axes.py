@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 
 from witness_engine.analysis.fitting.holdout import Split, total_of
-from witness_engine.analysis.guards.marginals import objection_to_ones
+from witness_engine.analysis.guards.marginals import objection_to_qubits
 from witness_engine.analysis.missing import require_every_outcome
-from witness_engine.analysis.ones_counts import OnesCounts, count_by_ones, distances
 from witness_engine.analysis.platforms import assumptions_for
+from witness_engine.analysis.qubit_counts import QubitCounts, count_qubits, distances
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.partitions import parse_rules_out
 from witness_engine.progress import Monitor, Progress
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
-from witness_engine.states.target import MAX_PARTIES
-from witness_engine.witness.forms.symmetric import expanded, shared_axis
+from witness_engine.witness.forms.symmetric import shared_axis
 from witness_engine.witness.record import ROUNDING, Setting, Witness
 
 MAX_DENSE_FIT_QUBITS = 5
@@ -31,7 +30,8 @@ def needs_ones_fit(counts: Counts) -> bool:
         return True
     words = [seen.setting for seen in counts.sparse if isinstance(seen.setting, str)]
     sizes = [len(word) for word in words if set(word) <= set("XYZ")]
-    sizes += [np.shape(seen.outcomes)[-1] for seen in counts.sparse if seen.setting not in words]
+    numbered = (seen for seen in counts.sparse if seen.setting not in words)
+    sizes += [seen.bits.width if seen.bits else seen.outcomes.shape[-1] for seen in numbered]
     sizes += [len(t.kets) for t in counts.tallies[:1] if t.kets and set(map(len, t.kets)) == {2}]
     return max(sizes, default=0) > MAX_DENSE_FIT_QUBITS
 
@@ -40,7 +40,7 @@ def split_by_ones(
     stated: Counts, settings_of: Witness | None, seed: int, given: Mapping[str, Any]
 ) -> Split:
     """`settings_of` gives their bases to the settings that are only numbered."""
-    data = count_by_ones(stated, settings_of)
+    data = count_qubits(stated, settings_of)
     assumed = assumptions_for(stated, (2,) * data.qubits, **given)
     return Split(
         counts=stated,
@@ -48,7 +48,7 @@ def split_by_ones(
         parties=data.qubits,
         given=given,
         assumed=assumed,
-        objection=partial(objection_to_ones, assumed.counts, data, assumed.allowances),
+        objection=partial(objection_to_qubits, assumed.counts, data, assumed.allowances),
     )
 
 
@@ -67,16 +67,16 @@ def fit_by_ones(
 
     if not (total_of(split.for_fit) and total_of(split.for_test)):
         return None
-    data = _on_one_axis(count_by_ones(split.for_fit, settings_of))
+    data = _on_one_axis(count_qubits(split.for_fit, settings_of))
     witness = fit_symmetric_witness(data, split.allowances, monitor.part(0.05, 0.95))
     if witness is None:
         return None
     monitor.report(Progress(0.95, "Testing it on the other half"))
     witness = _numbered_like(settings_of, witness) if settings_of else witness
-    return expanded(witness) if split.parties <= MAX_PARTIES else witness
+    return witness.expanded() if witness.has_matrix else witness
 
 
-def fittable_axes(counts: Counts, settings_of: Witness | None = None) -> OnesCounts:
+def fittable_axes(counts: Counts, settings_of: Witness | None = None) -> QubitCounts:
     """The settings that a fit can use, or an error that says why they are not enough."""
     if settings_of is None and not all(isinstance(seen.setting, str) for seen in counts.sparse):
         raise InputError(
@@ -90,7 +90,7 @@ def fittable_axes(counts: Counts, settings_of: Witness | None = None) -> OnesCou
         raise InputError(
             "A witness can lend its settings to a fit only if each has one axis for all qubits."
         )
-    data = count_by_ones(counts, settings_of)
+    data = count_qubits(counts, settings_of)
     if data.layout:
         require_every_outcome(data.layout)
     if not 3 <= data.qubits <= MAX_SYMMETRIC_QUBITS:
@@ -108,7 +108,7 @@ def fittable_axes(counts: Counts, settings_of: Witness | None = None) -> OnesCou
     return data
 
 
-def _on_one_axis(data: OnesCounts) -> OnesCounts:
+def _on_one_axis(data: QubitCounts) -> QubitCounts:
     return replace(data, settings=tuple(s for s in data.settings if s.has_one_axis))
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from witness_engine.analysis.by_class import expand_by_class
 from witness_engine.analysis.fitting.likelihood import likeliest_symmetric_state
-from witness_engine.analysis.ones_counts import OnesCounts
-from witness_engine.analysis.ones_expansion import expand_by_ones
+from witness_engine.analysis.qubit_counts import QubitCounts
 from witness_engine.errors import NoWitnessError
 from witness_engine.numerics.linalg import Array
 from witness_engine.progress import Monitor
@@ -28,7 +28,7 @@ _SECONDS_A_QUBIT = 4.0
 
 
 def fit_symmetric_witness(
-    data: OnesCounts, allowances: Allowances, monitor: Monitor
+    data: QubitCounts, allowances: Allowances, monitor: Monitor
 ) -> Witness | None:
     """It is trained on the measured axes for the likeliest pure state, against local noise.
 
@@ -42,7 +42,7 @@ def fit_symmetric_witness(
         for assumed in [allowances, Allowances()] if allowances.faults else [allowances]:
             if not (witness := _trained(target, data, assumed, deadline, monitor)):
                 break
-            estimator = expand_by_ones(witness, data).estimator
+            estimator = expand_by_class(witness, data).estimator
             if estimator.estimate(numbers)[0] < 0:
                 tested = estimator.tested(numbers, allowances, witness.slack)
                 if tested.p_value < _CONVINCING:
@@ -52,7 +52,7 @@ def fit_symmetric_witness(
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
-def _likely_states(data: OnesCounts) -> Iterator[Array]:
+def _likely_states(data: QubitCounts) -> Iterator[Array]:
     bases = [setting.bases[0] for setting in data.settings]
     full = likeliest_symmetric_state(bases, data.table)
     order = np.argsort(np.abs(full))
@@ -64,7 +64,7 @@ def _likely_states(data: OnesCounts) -> Iterator[Array]:
 
 def _trained(
     target: SymmetricState,
-    data: OnesCounts,
+    data: QubitCounts,
     allowances: Allowances,
     deadline: float,
     monitor: Monitor,

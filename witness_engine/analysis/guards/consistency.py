@@ -1,7 +1,7 @@
 """Whether any state could have given the counts, on an apparatus within the allowances."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,8 @@ from witness_engine.analysis.guards.ranges import (
     share_range,
     tangent_of_turned,
 )
-from witness_engine.analysis.layout import Layout, product_kets
+from witness_engine.analysis.layout import Layout, MeasuredSetting, product_kets
+from witness_engine.analysis.qubit_counts import QubitSetting
 from witness_engine.numerics.linalg import Array
 
 # The program is run up to this dimension, and this many kets times the dimension squared.
@@ -129,25 +130,32 @@ def unequal_totals(
     return rows[high.argmin()], rows[low.argmax()]
 
 
-def clashing_party(
-    layout: Layout, numbers: Array, faults: FaultLimits
-) -> tuple[int, int, int] | None:
-    """A party, and two settings in which its own outcomes cannot come from one state."""
-    if len(layout.settings) < 2:
-        return None
+def party_shares(layout: Layout, numbers: Array) -> Iterator[Range]:
+    """For each party, the chances of its own outcomes, a row a setting."""
     positions = np.array([setting.positions for setting in layout.settings])
-    together = np.array([[setting.together] for setting in layout.settings])
     exposures = layout.seconds[positions]
     rates = numbers[positions] / exposures
     tensor = np.reshape([rates, rates / exposures], (2, -1, *layout.dims))
     for party in range(len(layout.dims)):
         others = tuple(axis + 2 for axis in range(len(layout.dims)) if axis != party)
         own_rates, variances = tensor.sum(axis=others)
-        seen = share_range(own_rates, variances, exposures.min(axis=1, keepdims=True))
-        bases = [setting.bases[party] for setting in layout.settings]
+        yield share_range(own_rates, variances, exposures.min(axis=1, keepdims=True))
+
+
+def contradiction(
+    settings: Sequence[MeasuredSetting | QubitSetting],
+    names: Sequence[str],
+    shares: Iterable[Range],
+    faults: FaultLimits,
+) -> str:
+    """A party and two settings in which its own `shares` cannot come from one state, if any."""
+    together = np.array([[setting.together] for setting in settings])
+    for party, seen in enumerate(shares if len(settings) > 1 else ()):
+        bases = [setting.bases[party] for setting in settings]
         if pair := clashing_bases(bases, before_faults(seen, faults.on([party]), together)):
-            return party, *pair
-    return None
+            first, second = (names[row] for row in pair)
+            return f"the outcomes of party {party} in {first} contradict those in {second}"
+    return ""
 
 
 def clashing_bases(bases: Sequence[Array], chances: Range) -> tuple[int, int] | None:

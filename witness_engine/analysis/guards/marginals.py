@@ -1,4 +1,4 @@
-"""Whether any state could have given counts by the number of ones, judged by its marginals.
+"""Whether any state could have given the counts of many qubits, judged by its marginals.
 
 The outcomes of a few qubits picked at random follow from the number of ones alone. In every
 setting they come from one state of those few, whether or not the whole state is symmetric.
@@ -11,17 +11,16 @@ from dataclasses import replace
 import numpy as np
 
 from witness_engine.analysis.guards.causes import Cause
-from witness_engine.analysis.guards.consistency import RatedCounts, clashing_bases
+from witness_engine.analysis.guards.consistency import RatedCounts, contradiction
 from witness_engine.analysis.guards.objections import (
     Objection,
-    contradiction,
     objection_to_counts,
     objection_to_origin,
     refutation,
 )
-from witness_engine.analysis.guards.ranges import FaultLimits, before_faults, share_range
+from witness_engine.analysis.guards.ranges import FaultLimits, share_range
 from witness_engine.analysis.layout import are_whole, checked_numbers
-from witness_engine.analysis.ones_counts import OnesCounts, OnesSetting
+from witness_engine.analysis.qubit_counts import QubitCounts, QubitSetting
 from witness_engine.counts.tallies import Counts
 from witness_engine.numerics.linalg import Array
 from witness_engine.states.dicke import multiplicities, ones_of_each_string
@@ -33,7 +32,9 @@ _MAX_SUSPECTS = 40
 _STEPS = 100
 
 
-def objection_to_ones(counts: Counts, data: OnesCounts, allowances: Allowances) -> Objection | None:
+def objection_to_qubits(
+    counts: Counts, data: QubitCounts, allowances: Allowances
+) -> Objection | None:
     """The first objection that needs no witness."""
     objection = objection_to_origin(counts)
     if data.layout and not objection:
@@ -42,7 +43,7 @@ def objection_to_ones(counts: Counts, data: OnesCounts, allowances: Allowances) 
     if objection or not are_whole(data.table):
         return objection
     faults = FaultLimits.of(allowances, (2,) * data.qubits)
-    evidence = contradiction(*clash) if (clash := clashing_qubit(data, faults)) else ""
+    evidence = clashing_qubit(data, faults)
     suspects = clashing_marginals(data, faults)
     if not evidence and suspects is None:
         return None
@@ -54,23 +55,18 @@ def objection_to_ones(counts: Counts, data: OnesCounts, allowances: Allowances) 
     return refutation(faults, evidence, [Cause(mislabelled)] if suspects else [])
 
 
-def clashing_qubit(data: OnesCounts, faults: FaultLimits) -> tuple[int, str, str] | None:
-    """A qubit, and two settings in which its own outcomes cannot come from one state."""
-    settings = [setting for setting in data.settings if setting.ones_by_qubit is not None]
+def clashing_qubit(data: QubitCounts, faults: FaultLimits) -> str:
+    """A qubit and two settings in which its own outcomes cannot come from one state, if any."""
+    settings = [setting for setting in data.settings if setting.strings]
     if len(settings) < 2:
-        return None
-    ones = np.array([setting.ones_by_qubit for setting in settings])
+        return ""
+    ones = np.array([sum(bits.ones_by_qubit(n) for bits, n in s.strings) for s in settings])
     zeros = np.maximum(np.array([[setting.counts.sum()] for setting in settings]) - ones, 0)
-    together = np.array([[setting.together] for setting in settings])
-    for qubit, counts in enumerate(np.stack([zeros.T, ones.T], axis=-1)):
-        seen = share_range(counts, counts, np.ones(1))
-        chances = before_faults(seen, faults.on([qubit]), together)
-        if pair := clashing_bases([setting.bases[qubit] for setting in settings], chances):
-            return qubit, f"setting {settings[pair[0]].name}", f"setting {settings[pair[1]].name}"
-    return None
+    seen = (share_range(own, own, np.ones(1)) for own in np.stack([zeros.T, ones.T], axis=-1))
+    return contradiction(settings, [f"setting {s.name}" for s in settings], seen, faults)
 
 
-def clashing_marginals(data: OnesCounts, faults: FaultLimits) -> list[str] | None:
+def clashing_marginals(data: QubitCounts, faults: FaultLimits) -> list[str] | None:
     """None unless the marginals are refuted. Otherwise the settings without which they fit."""
     settings = [setting for setting in data.settings if setting.has_one_axis]
     if len(settings) < 2:
@@ -102,7 +98,7 @@ def picking_chances(qubits: int, picked: int) -> Array:
     return np.array(ways) / math.comb(qubits, picked)
 
 
-def _of_picked_qubits(settings: Sequence[OnesSetting], picked: int) -> RatedCounts:
+def _of_picked_qubits(settings: Sequence[QubitSetting], picked: int) -> RatedCounts:
     """The counts that picking would give on average. They vary less than real counts do."""
     table = np.array([setting.counts for setting in settings])
     by_string = table @ picking_chances(table.shape[1] - 1, picked) / multiplicities(picked)

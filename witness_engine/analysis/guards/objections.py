@@ -5,14 +5,19 @@ from dataclasses import dataclass, replace
 
 from witness_engine.analysis.estimators import Estimator
 from witness_engine.analysis.guards.causes import Cause, likely_causes
-from witness_engine.analysis.guards.consistency import RatedCounts, clashing_party, unequal_totals
+from witness_engine.analysis.guards.consistency import (
+    RatedCounts,
+    contradiction,
+    party_shares,
+    unequal_totals,
+)
 from witness_engine.analysis.guards.ranges import FaultLimits
 from witness_engine.analysis.guards.raw_numbers import signs_of_processing
 from witness_engine.analysis.layout import Layout, are_whole
-from witness_engine.analysis.missing import listed
 from witness_engine.analysis.result import Analysis
 from witness_engine.counts.tallies import Counts
 from witness_engine.numerics.linalg import Array
+from witness_engine.reading.lab_files import first_few
 from witness_engine.statistics.allowances import Allowances
 
 # The chance of straying by five standard errors, to one side.
@@ -64,8 +69,8 @@ def objection_to_origin(counts: Counts) -> Objection | None:
         *others, last = counts.identical[0]
         more = f", and so are {len(counts.identical) - 1} more sets" * (len(counts.identical) > 1)
         return Objection(
-            f"The curves {listed(others)} and {last} are identical in every bin{more}. Separate "
-            "recordings never are, so one was saved under two names. Replace the copy."
+            f"The curves {first_few(others, 12)} and {last} are identical in every bin{more}. "
+            "Separate recordings never are, so one was saved under two names. Replace the copy."
         )
     if signs := signs_of_processing(counts):
         return Objection(
@@ -124,20 +129,10 @@ def refutation(faults: FaultLimits, evidence: str, causes: Sequence[Cause] = ())
 
 def _plain_evidence(layout: Layout, recording: RatedCounts, faults: FaultLimits) -> str:
     """The checks that are cheap at any size, and that a user can repeat by hand."""
-
-    def named(row: int) -> str:
-        return f"the setting of {layout.labels[layout.settings[row].positions[0]]}"
-
+    names = [f"the setting of {layout.labels[s.positions[0]]}" for s in layout.settings]
     if rows := unequal_totals(layout, recording, faults):
         rates = recording.numbers / recording.exposures
         dim, bright = (rates[layout.settings[row].positions].sum() for row in rows)
         share = f"only {dim / bright:.0%} of the total rate"
-        return f"{named(rows[0])} has {share} of {named(rows[1])}"
-    if clash := clashing_party(layout, recording.numbers, faults):
-        party, first, second = clash
-        return contradiction(party, named(first), named(second))
-    return ""
-
-
-def contradiction(party: int, first: str, second: str) -> str:
-    return f"the outcomes of party {party} in {first} contradict those in {second}"
+        return f"{names[rows[0]]} has {share} of {names[rows[1]]}"
+    return contradiction(layout.settings, names, party_shares(layout, recording.numbers), faults)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from witness_engine.analysis.layout import Layout, are_whole
-from witness_engine.analysis.ones_counts import OnesCounts, from_layout
+from witness_engine.analysis.qubit_counts import QubitCounts, from_layout
 from witness_engine.counts.tallies import Counts
 from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.thinning import thinned
@@ -31,7 +31,7 @@ def marks_of(counts: Counts, layout: Layout) -> dict[str, Any]:
     return {"fitted_on": _digest(sorted(views[-1].tolist())), "fitted_marks": sorted(marks)}
 
 
-def marks_of_ones(data: OnesCounts) -> dict[str, Any]:
+def marks_of_ones(data: QubitCounts) -> dict[str, Any]:
     """The same for counts by the number of ones. They are known again as bit strings too."""
     marks = {_whole_mark(data.table), *(mark for mark, _ in _parts_of_ones(data.table))}
     return {"fitted_ones": sorted(marks)}

@@ -12,7 +12,7 @@ from witness_engine.analysis.layout import Layout, are_whole, checked_numbers, f
 from witness_engine.analysis.reconstruction import measures
 from witness_engine.analysis.reconstruction.chsh import LOCAL_BOUND, chsh_value
 from witness_engine.analysis.reconstruction.likeliest import Likelihood, rate_groups
-from witness_engine.analysis.reconstruction.predictions import by_ones, by_projector, name_of
+from witness_engine.analysis.reconstruction.predictions import by_class, by_projector, name_of
 from witness_engine.analysis.reconstruction.projector_maps import Grid, Listed, ProjectorMap, fixes
 from witness_engine.analysis.reconstruction.record import Estimate, Reconstruction
 from witness_engine.analysis.reconstruction.resemblance import nearest_named, resembled
@@ -60,7 +60,7 @@ def reconstruct(
     too_large = is_too_large(witness.dims if witness else _dims(counts))
     if too_large or any(seen.by_ones for seen in counts.sparse):
         return Reconstruction(
-            prediction=by_ones(witness, counts) if witness and aim is witness.target else None,
+            prediction=by_class(witness, counts) if witness and aim is witness.target else None,
             notes=(_TOO_LARGE if too_large else "Numbers of ones do not determine the state.",),
             simulated=counts.simulated,
         )
@@ -70,6 +70,7 @@ def reconstruct(
         raise InputError(
             f"The target has dims {list(aim.dims)}, but the counts have {list(layout.dims)}."
         )
+    aim = aim if aim and aim.has_matrix else None
     found = Reconstruction(chsh=chsh_value(layout, numbers), simulated=counts.simulated)
     groups = [row for row in rate_groups(layout) if numbers[row].any()]
     if not groups:

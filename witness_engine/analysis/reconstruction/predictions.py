@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from witness_engine.analysis.estimators import BySetting
+from witness_engine.analysis.by_class import expand_by_class
 from witness_engine.analysis.layout import Layout, product_kets
-from witness_engine.analysis.ones_counts import count_by_ones
-from witness_engine.analysis.ones_expansion import expand_by_ones
+from witness_engine.analysis.qubit_counts import count_qubits
 from witness_engine.analysis.reconstruction.record import PredictedCounts
 from witness_engine.counts.tallies import Counts
 from witness_engine.numerics.linalg import Array
@@ -40,16 +39,17 @@ def by_projector(
     )
 
 
-def by_ones(witness: Witness, counts: Counts) -> PredictedCounts:
+def by_class(witness: Witness, counts: Counts) -> PredictedCounts:
     """For the witness's own target and settings. Nothing grows as 2^N."""
-    data = count_by_ones(counts, witness)
-    estimator = expand_by_ones(witness, data).estimator
-    assert isinstance(estimator, BySetting) and estimator.expected
-    seen = data.table.ravel()[estimator.positions]
-    places = (divmod(position, data.qubits + 1) for position in estimator.positions.ravel())
+    data = count_qubits(counts, witness)
+    expansion = expand_by_class(witness, data)
+    estimator, labels = expansion.estimator, expansion.labels
+    assert estimator.expected
+    seen = expansion.sort(data.settings).ravel()[estimator.positions]
+    places = (divmod(position, len(labels)) for position in estimator.positions.ravel())
     return PredictedCounts(
         name=name_of(witness.target),
-        labels=tuple(f"{data.settings[row].name}, {ones} ones" for row, ones in places),
+        labels=tuple(f"{data.settings[row].name}, {labels[k]}" for row, k in places),
         counts=seen.ravel(),
         predicted=(estimator.expected.probabilities * seen.sum(axis=1, keepdims=True)).ravel(),
     )

@@ -158,7 +158,9 @@ def routed_preparation(
     notes: list[str] = []
     qubits = options.qubits or (origin.qubits if origin.device == device.name else None)
     idle_us, text = float(np.mean(options.delays_us)), options.circuit or origin.circuit
-    if len(witness.dims) > MAX_DENSE_QUBITS:
+    if not witness.has_matrix:
+        if not witness.form.by_ones:
+            raise InputError(f"No circuit is known for a {witness.form.name} witness's target.")
         if text is not None:
             raise InputError(f"Your own circuit can have at most {MAX_DENSE_QUBITS} qubits.")
         amplitudes = amplitudes_of(witness)

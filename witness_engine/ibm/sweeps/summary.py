@@ -11,7 +11,6 @@ from witness_engine.ibm.sweeps.rows import labelled, outcome_heading
 from witness_engine.ibm.sweeps.saved import Sweep
 from witness_engine.ibm.sweeps.size_sweep import SizeSweep
 from witness_engine.io.safe_text import csv_text
-from witness_engine.witness.forms.symmetric import expanded
 from witness_engine.witness.record import Witness
 
 
@@ -157,7 +156,7 @@ def device_witness_rows(ideal: Witness, for_device: Witness) -> list[dict[str, s
         "The chosen witness": ideal,
         "Trained for this device": for_device,
     }.items():
-        on_device = replace(expanded(witness), target=for_device.target, **vars(for_device.goal))
+        on_device = replace(witness.expanded(), target=for_device.target, **vars(for_device.goal))
         budget = replace(on_device.budget, even=True)
         model, needed = budget.model, budget.shots_needed(0)
         rows.append(

@@ -24,7 +24,6 @@ from witness_engine.ibm.sweeps.delay_sweep import DelaySweep
 from witness_engine.ibm.sweeps.device_run import Batch, Role, Slot
 from witness_engine.ibm.sweeps.rows import OnesRow, Row, row_of
 from witness_engine.reading.formats.ibm import CircuitCounts
-from witness_engine.witness.forms.symmetric import is_symmetric
 from witness_engine.witness.record import Witness
 
 SKIP = "-"
@@ -89,7 +88,7 @@ def assess_upload(
         vouched=raw_counts,
     )
     assessed = assess(sweep)
-    if bits is None and circuits[0].bit_order_is_open and not is_symmetric(witness):
+    if bits is None and circuits[0].bit_order_is_open and not witness.form.by_ones:
         _require_same(assessed, assess(replace(sweep, batches=batches(range(parties)[::-1]))))
     return assessed
 

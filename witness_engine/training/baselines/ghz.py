@@ -9,8 +9,8 @@ from witness_engine.numerics.linalg import Array
 from witness_engine.states.bloch import axis_basis
 from witness_engine.states.symmetric import SymmetricState
 from witness_engine.training.finishing import paid_for
-from witness_engine.witness.forms.blocks import SplitFactor
 from witness_engine.witness.forms.symmetric import symmetric_witness
+from witness_engine.witness.forms.symmetric.blocks import SplitFactor
 from witness_engine.witness.record import ROUNDING, Witness
 
 

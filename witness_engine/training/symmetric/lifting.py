@@ -6,7 +6,7 @@ from dataclasses import replace
 from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.states import State
 from witness_engine.training.finishing import paid_for
-from witness_engine.witness.forms.symmetric import expanded, shared_axis
+from witness_engine.witness.forms.symmetric import shared_axis
 from witness_engine.witness.record import Setting, Witness
 from witness_engine.witness.turning import turned
 
@@ -22,7 +22,7 @@ def lifted(
     witness: Witness, target: State, turns: Sequence[Array], rows: Sequence[Sequence[Array]] | None
 ) -> Witness:
     """The dense witness for the target as it was given, with the bases in `rows` if any."""
-    moved = replace(turned(expanded(witness), turns), target=target)
+    moved = replace(turned(witness.expanded(), turns), target=target)
     if rows:
         pairs = zip(rows, moved.settings, strict=True)
         moved = replace(moved, settings=tuple(Setting(tuple(row), s.weights) for row, s in pairs))

@@ -21,8 +21,8 @@ from witness_engine.training.symmetric.axes import Axes
 from witness_engine.training.symmetric.margin import Margin
 from witness_engine.training.symmetric.orbits import alignment, images
 from witness_engine.training.symmetric.problem import SymmetricPoint
-from witness_engine.witness.forms.blocks import SplitFactor
 from witness_engine.witness.forms.symmetric import symmetric_witness
+from witness_engine.witness.forms.symmetric.blocks import SplitFactor
 from witness_engine.witness.record import Witness
 
 

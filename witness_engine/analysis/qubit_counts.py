@@ -1,4 +1,4 @@
-"""Counts of qubits, added up by their number of ones. Memory follows the outcomes seen."""
+"""Counts of qubits, setting by setting. Shots stay packed, so memory follows the outcomes seen."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,25 +14,25 @@ from witness_engine.analysis.layout import (
     equally_exposed,
     find_layout,
 )
+from witness_engine.counts.bits import PackedBits
 from witness_engine.counts.tallies import Counts, SeenOutcomes, bases_of
 from witness_engine.errors import InputError
 from witness_engine.numerics.linalg import Array, Dims
-from witness_engine.states.dicke import ones_of_each_string
 from witness_engine.witness.record import Witness
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OnesSetting:
+class QubitSetting:
     """`counts` has an entry for each number of ones, and `bases` a 2×2 unitary for each qubit.
 
-    `ones_by_qubit` says how often each qubit gave 1, where the bit strings are known. The other
-    fields are as in `MeasuredSetting`.
+    `strings` has the bit strings and their counts, part by part, unless some are not known. The
+    other fields are as in `MeasuredSetting`.
     """
 
     name: str
     bases: Array
     counts: Array
-    ones_by_qubit: Array | None = None
+    strings: Sequence[tuple[PackedBits, Array]] = ()
     together: bool = True
     numbered: bool = True
     rounding: float = 0.0
@@ -43,10 +43,10 @@ class OnesSetting:
 
 
 @dataclass(frozen=True, eq=False)
-class OnesCounts:
+class QubitCounts:
     """`layout` is that of the single tallies, where the data has any."""
 
-    settings: tuple[OnesSetting, ...]
+    settings: tuple[QubitSetting, ...]
     layout: Layout | None = None
     notes: tuple[str, ...] = ()
 
@@ -65,14 +65,14 @@ def distances(bases: Array, others: Array) -> Array:
     return np.abs(np.vecdot(bases[..., 1], others[..., 0]))
 
 
-def count_by_ones(counts: Counts, witness: Witness | None = None) -> OnesCounts:
+def count_qubits(counts: Counts, witness: Witness | None = None) -> QubitCounts:
     """Settings that are numbered take their bases from the witness. Repeats add up."""
     if witness:
         _require_qubits(witness.dims)
     repeats = defaultdict(list)
     for seen in counts.sparse:
         repeats[seen.setting].append(seen)
-    settings = [_from_seen(setting, parts, witness) for setting, parts in repeats.items()]
+    settings = [_from_seen(parts, witness) for parts in repeats.values()]
     layout, notes = None, []
     if counts.tallies or not settings:
         layout, numbers = find_layout(counts, witness), checked_numbers(counts)
@@ -88,7 +88,7 @@ def count_by_ones(counts: Counts, witness: Witness | None = None) -> OnesCounts:
         raise InputError("The data holds no counts: every one is zero.")
     if any(seen.by_ones and not isinstance(seen.setting, str) for seen in counts.sparse):
         notes.append(f"The numbers of ones are taken to be out of {sizes.pop()} qubits.")
-    return OnesCounts(tuple(settings), layout, tuple(notes))
+    return QubitCounts(tuple(settings), layout, tuple(notes))
 
 
 def _require_qubits(dims: Dims) -> None:
@@ -96,57 +96,53 @@ def _require_qubits(dims: Dims) -> None:
         raise InputError(f"Only qubits have a number of ones, but dims are {list(dims)}.")
 
 
-def _from_seen(
-    setting: int | str, parts: Sequence[SeenOutcomes], witness: Witness | None
-) -> OnesSetting:
-    name = setting if isinstance(setting, str) else f"s{setting}"
-    bases = np.array(bases_of(setting, witness), complex)
+def _from_seen(parts: Sequence[SeenOutcomes], witness: Witness | None) -> QubitSetting:
+    name, bases = parts[0].name, np.array(bases_of(parts[0].setting, witness), complex)
     qubits = len(bases)
     if witness and qubits != len(witness.dims):
         raise InputError(
             f"The setting {name} is for {qubits} qubits, but the witness is for "
             f"{len(witness.dims)}."
         )
-    totals, by_qubit = np.zeros(qubits + 1), np.zeros(qubits)
+    totals, strings = np.zeros(qubits + 1), []
     for seen in parts:
-        outcomes, numbers = _checked(seen, name, qubits)
-        ones = outcomes if seen.by_ones else outcomes.sum(axis=1, dtype=np.intp)
-        totals += np.bincount(ones, numbers, qubits + 1)
-        if not seen.by_ones:
-            by_qubit += np.einsum("i,ij->j", numbers, outcomes)  # unlike @, it copies nothing
-    known = not any(seen.by_ones for seen in parts)
-    return OnesSetting(
-        name=name, bases=bases, counts=totals, ones_by_qubit=by_qubit if known else None
-    )
+        numbers = _checked_counts(seen, qubits)
+        if seen.by_ones:
+            totals += np.bincount(seen.outcomes.astype(int), numbers, qubits + 1)
+        else:
+            strings.append((bits := seen.bits or PackedBits.of(seen.outcomes), numbers))
+            totals += np.bincount(bits.ones(), numbers, qubits + 1)
+    known = len(strings) == len(parts)
+    return QubitSetting(name=name, bases=bases, counts=totals, strings=strings if known else ())
 
 
-def _checked(seen: SeenOutcomes, name: str, qubits: int) -> tuple[Array, Array]:
-    outcomes, numbers = np.asarray(seen.outcomes), np.asarray(seen.counts)
+def _checked_counts(seen: SeenOutcomes, qubits: int) -> Array:
+    name, bits, numbers = seen.name, seen.bits, np.asarray(seen.counts)
+    outcomes = bits.rows if bits else seen.outcomes
     if (
         outcomes.ndim != (1 if seen.by_ones else 2)
         or numbers.shape != outcomes.shape[:1]
         or (outcomes.size and (outcomes.dtype.kind not in "biu" or numbers.dtype.kind not in "iuf"))
     ):
         raise InputError(f"{name} needs outcomes that are whole numbers, and a count for each.")
-    if not seen.by_ones and outcomes.shape[1] != qubits:
+    if not seen.by_ones and (width := bits.width if bits else outcomes.shape[1]) != qubits:
         raise InputError(
-            f"The outcomes of {name} have {outcomes.shape[1]} bits, but the setting is for "
-            f"{qubits} qubits."
+            f"The outcomes of {name} have {width} bits, but the setting is for {qubits} qubits."
         )
     if not ((numbers >= 0) & (numbers <= MAX_COUNT)).all():
         raise InputError(
             f"Every count of {name} must be a number from 0 to {MAX_COUNT:.0e}. Give raw counts, "
             "with nothing subtracted or mitigated."
         )
-    least, most = outcomes.min(initial=0), outcomes.max(initial=0)
+    least, most = (0, 0) if bits else (outcomes.min(initial=0), outcomes.max(initial=0))
     if least < 0 or most > (qubits if seen.by_ones else 1):
         stray = int(least if least < 0 else most)
         found = f"{stray} ones" if seen.by_ones else f"the digit {stray}"
         raise InputError(f"An outcome of {name} has {found}, which {qubits} qubits cannot give.")
-    return outcomes.astype(np.uint8, copy=False), numbers.astype(float, copy=False)
+    return numbers.astype(float, copy=False)
 
 
-def from_layout(layout: Layout, numbers: Array) -> list[OnesSetting]:
+def from_layout(layout: Layout, numbers: Array) -> list[QubitSetting]:
     """The complete settings among single tallies, which have these numbers."""
     qubits = len(layout.dims)
     _require_qubits(layout.dims)
@@ -155,7 +151,7 @@ def from_layout(layout: Layout, numbers: Array) -> list[OnesSetting]:
             f"No setting has all of its {2**qubits:,} outcomes. An outcome that never occurred "
             "needs a count of 0."
         )
-    bits = np.arange(2**qubits)[:, None] >> np.arange(qubits)[::-1] & 1
+    bits = PackedBits.of(np.arange(2**qubits)[:, None] >> np.arange(qubits)[::-1] & 1)
     settings = []
     for setting in layout.settings:
         counts = equally_exposed(numbers[setting.positions], layout.seconds[setting.positions])
@@ -163,11 +159,11 @@ def from_layout(layout: Layout, numbers: Array) -> list[OnesSetting]:
         # Named projectors come in any order, so each qubit's 0 is made to agree with the first's.
         flipped = (distances(bases[:1], bases) ** 2 > 0.5) & (not setting.numbered)
         strings = np.arange(2**qubits) ^ int(flipped @ 2 ** np.arange(qubits)[::-1])
-        found = OnesSetting(
+        found = QubitSetting(
             name=layout.labels[setting.positions[0]].split("_")[0],
             bases=np.where(flipped[:, None, None], bases[..., ::-1], bases),
-            counts=np.bincount(ones_of_each_string(qubits), counts[strings]),
-            ones_by_qubit=counts[strings] @ bits,
+            counts=np.bincount(bits.ones(), counts[strings]),
+            strings=[(bits, counts[strings])],
             together=setting.together,
             numbered=setting.numbered,
             rounding=setting.rounding,

@@ -3,8 +3,10 @@
 Such a witness holds on every biseparable state, symmetric or not, and needs no 2^N matrix.
 """
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -16,21 +18,32 @@ from witness_engine.states.dicke import embedding, multiplicities, ones_of_each_
 from witness_engine.states.symmetric import SymmetricState, require_dense
 from witness_engine.states.target import State
 from witness_engine.statistics.ones import NumbersOfOnes
-from witness_engine.witness.certificate import Entry, Term
+from witness_engine.witness.certificate import Entry, Term, describe_terms
 from witness_engine.witness.fields import matrix_to_dict
-from witness_engine.witness.forms.blocks import Blocks, SplitCertificate, SplitFactor
+from witness_engine.witness.forms import Form, Sampler
 from witness_engine.witness.forms.dense import DENSE
-from witness_engine.witness.forms.symmetric_search import SymmetricProduct, lowest_symmetric_product
+from witness_engine.witness.forms.symmetric import search
+from witness_engine.witness.forms.symmetric.blocks import Blocks, SplitCertificate, SplitFactor
+from witness_engine.witness.forms.symmetric.file import read_symmetric
 from witness_engine.witness.record import ROUNDING, Setting, Witness
 
 
 @dataclass(frozen=True)
-class Symmetric:
+class Symmetric(Form):
+    name = "symmetric"
+    by_ones = True
+    class_title = "Number of ones"
+    class_k = "$k$ ones"
+    how_to_count = "Measure all {qubits} qubits along a setting's axis, and count the ones."
+    sampled_states = "products of two random symmetric states, each across a cut of a random size"
+
+    read = staticmethod(read_symmetric)
+
     def outcomes(self, dims: Dims) -> list[str]:
         return [str(ones) for ones in range(len(dims) + 1)]
 
-    def classes(self, dims: Dims) -> NumbersOfOnes:
-        return NumbersOfOnes(len(dims))
+    def classes(self, witness: Witness) -> NumbersOfOnes:
+        return NumbersOfOnes(len(witness.dims))
 
     def probabilities(self, witness: Witness) -> tuple[Array, Array]:
         amplitudes, qubits = amplitudes_of(witness), len(witness.dims)
@@ -38,24 +51,77 @@ class Symmetric:
         rows = [np.abs(amplitudes @ frame.conj()) ** 2 for frame in frames]
         return np.array(rows), multiplicities(qubits) / 2**qubits
 
-    def operator(self, witness: Witness) -> Array:
-        return expanded(replace(witness, certificate=None)).operator
+    def has_matrix(self, witness: Witness) -> bool:
+        return witness.target.has_matrix
+
+    def expanded(self, witness: Witness) -> Witness:
+        qubits, target = len(witness.dims), witness.target
+        require_dense(qubits)
+        ones = ones_of_each_string(qubits)
+        factors = {entry.split: entry.factor for entry in factors_of(witness)}
+        entries = []
+        for partition in bipartitions(qubits):
+            first, second = sorted(partition, key=len)
+            if len(first) in factors:
+                factor = (
+                    np.kron(embedding(len(first)), embedding(len(second))) @ factors[len(first)]
+                )
+                tensor = factor.reshape(*witness.dims, factor.shape[1])
+                ordered = tensor.transpose(*np.argsort(first + second), qubits).reshape(
+                    factor.shape
+                )
+                entries.append(Entry(partition, (Term(first, ordered),)))
+        return replace(
+            witness,
+            target=State(target.matrix, target.dims, target.name, target.notes, target.marks),
+            settings=tuple(Setting(s.bases, s.weights[ones]) for s in witness.settings),
+            certificate=tuple(entries) or None,
+            form=DENSE,
+        )
+
+    def spectrum(self, witness: Witness) -> Array:
+        return blocks_of(witness).spectrum()
 
     def magnitude(self, witness: Witness) -> float:
         blocks = blocks_of(witness)
         spins = (blocks.qubits, *blocks.lower_spins)
         return max(float(np.abs(blocks.block(0, rest)).max()) for rest in spins)
 
-    def slack(self, witness: Witness) -> float:
-        """White noise can have a huge value here, so the target's own depth sets the scale."""
-        depth = -witness.shot_model.value(0)
-        return ROUNDING * (min(depth, witness.scale) if depth > 0 else witness.scale)
-
     def proved_floor(self, witness: Witness) -> float:
-        return blocks_of(witness).proved_floor(factors_of(witness))
+        factors = factors_of(witness)
+        return blocks_of(witness).proved_floor(factors) if factors else -math.inf
 
-    def lowest_found(self, witness: Witness) -> SymmetricProduct:
-        return lowest_symmetric_product(blocks_of(witness))
+    def lowest_found(self, witness: Witness, *, thorough: bool = False) -> search.SymmetricProduct:
+        effort = {"starts": 48, "sweeps": 600, "seed": 1} if thorough else {}
+        return search.lowest_symmetric_product(blocks_of(witness), **effort)
+
+    def transposed_factors(self, witness: Witness) -> list[Array]:
+        return [entry.factor for entry in factors_of(witness)]
+
+    def margins(self, witness: Witness) -> Iterator[tuple[str, float, float]]:
+        """A state of any cut may also hold a singlet, so that floor bounds every row."""
+        blocks, rng = blocks_of(witness), np.random.default_rng(0)
+        floors = {e.split: blocks.split_floor(e.split, e.factor) for e in factors_of(witness)}
+        singlets = blocks.spin_floor()
+        for split in blocks.splits:
+            floor = min(floors.get(split, -math.inf), singlets)
+            lowest = search.lowest_across(blocks, split, 8, 100, rng).value
+            yield f"{split} against {blocks.qubits - split}", floor, lowest
+
+    def samplers(self, witness: Witness) -> list[Sampler]:
+        blocks = blocks_of(witness)
+        return [
+            partial(search.draw_groups, blocks.block(split, blocks.qubits - split), split)
+            for split in blocks.splits
+        ]
+
+    def describe_proof(self, witness: Witness) -> str:
+        rest = " Where a side is not symmetric it holds a singlet, and W itself is positive there."
+        text = describe_terms(witness.certificate, "each size of cut")
+        return text + rest if witness.certificate else text
+
+    def describe_state(self, witness: Witness, found: search.SymmetricProduct) -> list[str]:
+        return search.describe_groups(found)
 
     def scaled_certificate(self, witness: Witness, divisor: float) -> SplitCertificate:
         return tuple(SplitFactor(e.split, e.factor / divisor**0.5) for e in factors_of(witness))
@@ -63,7 +129,7 @@ class Symmetric:
     def identity(self, witness: Witness) -> tuple[object, Array]:
         return ("symmetric", witness.rules_out), amplitudes_of(witness)
 
-    def to_dict(self, witness: Witness) -> dict[str, Any]:
+    def write(self, witness: Witness) -> dict[str, Any]:
         factors = factors_of(witness)
         return {
             "format": 2,
@@ -105,11 +171,6 @@ def symmetric_witness(
     )
 
 
-def is_symmetric(witness: Witness) -> bool:
-    """Whether the witness's outcomes are numbers of ones, and not bit strings."""
-    return witness.form == SYMMETRIC
-
-
 def shared_axis(bases: Sequence[Array]) -> Array | None:
     """The basis that all these qubits measure, up to phases, or None if they differ."""
     crossed = max(abs(np.vdot(bases[0][:, 1], basis[:, 0])) for basis in bases)
@@ -136,28 +197,3 @@ def factors_of(witness: Witness) -> SplitCertificate:
 def blocks_of(witness: Witness) -> Blocks:
     weights = np.array([setting.weights for setting in witness.settings])
     return Blocks(witness.offset, [setting.bases[0] for setting in witness.settings], weights)
-
-
-def expanded(witness: Witness) -> Witness:
-    """The same witness in the dense form, with its certificate, for up to seven qubits."""
-    if not is_symmetric(witness):
-        return witness
-    qubits, target = len(witness.dims), witness.target
-    require_dense(qubits)
-    ones = ones_of_each_string(qubits)
-    factors = {entry.split: entry.factor for entry in factors_of(witness)}
-    entries = []
-    for partition in bipartitions(qubits):
-        first, second = sorted(partition, key=len)
-        if len(first) in factors:
-            factor = np.kron(embedding(len(first)), embedding(len(second))) @ factors[len(first)]
-            tensor = factor.reshape(*witness.dims, factor.shape[1])
-            ordered = tensor.transpose(*np.argsort(first + second), qubits).reshape(factor.shape)
-            entries.append(Entry(partition, (Term(first, ordered),)))
-    return replace(
-        witness,
-        target=State(target.matrix, target.dims, target.name, target.notes, target.marks),
-        settings=tuple(Setting(s.bases, s.weights[ones]) for s in witness.settings),
-        certificate=tuple(entries) or None,
-        form=DENSE,
-    )

@@ -8,26 +8,16 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.linalg import Array
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, SymmetricState
 from witness_engine.states.target import marks_in
-from witness_engine.witness.fields import (
-    TARGET_ROUNDING,
-    basis_from_dict,
-    items,
-    matrix_from_dict,
-    numbers,
-    required,
-    vector_from_dict,
-    whole,
-)
-from witness_engine.witness.forms.blocks import SplitCertificate, SplitFactor
-from witness_engine.witness.forms.symmetric import symmetric_witness
-from witness_engine.witness.record import Witness
+from witness_engine.witness import fields
+from witness_engine.witness.fields import items, matrix_from_dict, required, whole
+from witness_engine.witness.forms.symmetric.blocks import SplitCertificate, SplitFactor
+from witness_engine.witness.setting import Setting
 
 MAX_SYMMETRIC_SETTINGS = 600  # 561 axes fix every symmetric operator on 32 qubits
 MAX_RANK = 1024
 
 
-def symmetric_from_dict(document: dict[str, Any], target_name: str, **labels: Any) -> Witness:
-    """The witness in a file whose `form` is `symmetric`. `labels` go to `Witness`."""
+def read_symmetric(document: dict[str, Any], target_name: str) -> dict[str, Any]:
     qubits = whole(required(document, "qubits"))
     if type(qubits) is not int or not 3 <= qubits <= MAX_SYMMETRIC_QUBITS:
         raise InputError(
@@ -38,30 +28,28 @@ def symmetric_from_dict(document: dict[str, Any], target_name: str, **labels: An
             f"rules_out must be 'biseparable' in a symmetric witness, not {quoted(claim)}."
         )
     listed = items(required(document, "settings"), "settings", 1, MAX_SYMMETRIC_SETTINGS)
-    settings = [_setting(entry, qubits, f"settings[{i}]") for i, entry in enumerate(listed)]
+    settings = tuple(_setting(entry, qubits, f"settings[{i}]") for i, entry in enumerate(listed))
     amplitudes = _amplitudes(document, qubits)
-    return symmetric_witness(
-        SymmetricState(amplitudes=amplitudes, name=target_name, marks=marks_in(document)),
-        [basis for basis, _ in settings],
-        [weights for _, weights in settings],
-        float(numbers(required(document, "offset"), "offset", ())),
-        _certificate(document.get("certificate"), qubits),
-        **labels,
-    )
+    return {
+        "target": SymmetricState(amplitudes=amplitudes, name=target_name, marks=marks_in(document)),
+        "settings": settings,
+        "certificate": _certificate(document.get("certificate"), qubits),
+    }
 
 
 def _amplitudes(document: object, qubits: int) -> Array:
-    amplitudes = vector_from_dict(required(document, "target"), "target", qubits + 1)
+    amplitudes = fields.vector_from_dict(required(document, "target"), "target", qubits + 1)
     norm = np.linalg.norm(amplitudes)
-    if abs(norm - 1) > TARGET_ROUNDING:
+    if abs(norm - 1) > fields.TARGET_ROUNDING:
         raise InputError(f"target must have a norm of 1, not {norm:.6g}.")
     # A target that is already exact keeps its digits, and so the witness keeps its id.
     return amplitudes if abs(norm - 1) < 1e-14 else amplitudes / norm
 
 
-def _setting(entry: object, qubits: int, where: str) -> tuple[Array, Array]:
-    basis = basis_from_dict(required(entry, "basis", where), f"{where}.basis", 2)
-    return basis, numbers(required(entry, "weights", where), f"{where}.weights", (qubits + 1,))
+def _setting(entry: object, qubits: int, where: str) -> Setting:
+    basis = fields.basis_from_dict(required(entry, "basis", where), f"{where}.basis", 2)
+    weights = fields.numbers(required(entry, "weights", where), f"{where}.weights", (qubits + 1,))
+    return Setting((basis,) * qubits, weights)
 
 
 def _certificate(value: object, qubits: int) -> SplitCertificate | None:

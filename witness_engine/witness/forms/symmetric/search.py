@@ -1,12 +1,14 @@
-"""The search for the biseparable state on which a symmetric witness is lowest."""
+"""Biseparable states for a symmetric witness: the lowest, random ones, and either in words."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.numerics.linalg import Array, random_kets
+from witness_engine.numerics.linalg import Array, kron, random_kets
 from witness_engine.states.dicke import product_amplitudes
-from witness_engine.witness.forms.blocks import Blocks
+from witness_engine.witness.forms.symmetric.blocks import Blocks
+from witness_engine.witness.ket_text import describe_ket
 from witness_engine.witness.seesaw import ProductState
 
 _SETTLED = 1e-13
@@ -66,6 +68,32 @@ def two_groups(value: float, first: Array, second: Array) -> SymmetricProduct:
     split, qubits = len(first) - 1, len(first) + len(second) - 2
     partition = tuple(range(split)), tuple(range(split, qubits))
     return SymmetricProduct(float(value), partition, np.kron(first, second), 0, (first, second))
+
+
+def draw_groups(
+    block: Array, split: int, count: int, rng: np.random.Generator
+) -> tuple[Array, SymmetricProduct]:
+    """A `Sampler` of a symmetric state of `split` qubits times one of the rest, in their block."""
+    groups = [random_kets(rng, count, 1, size) for size in (split + 1, len(block) // (split + 1))]
+    kets = kron(groups)[:, 0]
+    values = np.vecdot(kets, kets @ block.T).real
+    return values, two_groups(values.min(), *(group[values.argmin(), 0] for group in groups))
+
+
+def describe_groups(product: SymmetricProduct) -> list[str]:
+    """One line for the singlets, and one for each group in Dicke states D(qubits, ones)."""
+    first = 2 * product.singlets
+    lines = [f"{_qubits(0, first)}: singlets (|01⟩ − |10⟩)/√2, pair by pair"] if first else []
+    for group in product.groups:
+        size = len(group) - 1
+        text = re.sub(r"\|(\d+)⟩", rf"|D({size},\1)⟩", describe_ket(group))
+        lines.append(f"{_qubits(first, size)}: {text}")
+        first += size
+    return lines
+
+
+def _qubits(first: int, count: int) -> str:
+    return f"qubit {first}" if count == 1 else f"qubits {first} to {first + count - 1}"
 
 
 def _best_reply(kets: Array, onto: Array, size: int) -> tuple[Array, Array]:
