@@ -9,6 +9,7 @@ from tests.analysis.test_by_ones import (
     EXACT,
     STABILISER,
     ghz,
+    measured,
     strings,
     tallied,
     vector_of,
@@ -53,12 +54,12 @@ def test_a_fit_finds_a_phase_that_nobody_stated_and_knows_its_own_counts(rng):
 
 
 def test_a_witness_lends_its_settings_to_numbered_tallies(rng):
-    measured = replace(STABILISER, settings=STABILISER.settings[::-1])
-    counts = tallied(measured(rng, measured, vector_of(ghz(8, 1, -0.9))))
-    assert analyze(measured, counts, **EXACT).verdict == "not detected"
+    chosen = replace(STABILISER, settings=STABILISER.settings[::-1])
+    counts = tallied(measured(rng, chosen, vector_of(ghz(8, 1, -0.9))))
+    assert analyze(chosen, counts, **EXACT).verdict == "not detected"
     with pytest.raises(InputError, match="only numbered"):
         fit_and_test(counts)
-    fit = fit_and_test(counts, settings_of=measured, **EXACT)
+    fit = fit_and_test(counts, settings_of=chosen, **EXACT)
     assert (fit.witness.status, fit.analysis.verdict) == ("proved", "entangled")
     assert retest(fit.witness, counts, 0, **EXACT) == fit.analysis
     by_target_alone = witness_from_json(witness_to_json(replace(fit.witness, details={})))
