@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.forms.toy import toy_witness
-from witness_engine import Counts, InputError, Setting, analyze
+from witness_engine import Counts, InputError, Setting, analyze, reconstruct
 from witness_engine.counts.bits import PackedBits
 from witness_engine.counts.tallies import SeenOutcomes
 
@@ -51,3 +51,17 @@ def test_shots_that_cannot_be_sorted_are_refused(rng):
         analyze(witness, Counts(sparse=(first,)))
     with pytest.raises(InputError, match="same axes"):
         analyze(replace(witness, settings=witness.settings[:1] * 2), Counts(sparse=(first,)))
+
+
+def test_the_counts_of_each_class_are_set_beside_the_predicted_ones(rng):
+    found = reconstruct(Counts(sparse=tuple(line_shots(10, rng))), toy_witness(10)).prediction
+    assert found.labels[:2] == ("XZXZXZXZXZ, pass", "XZXZXZXZXZ, fail")
+    assert found.counts.tolist() == found.predicted.tolist() == [1000, 0, 1000, 0]
+
+
+def test_two_settings_that_contradict_each_other_on_one_qubit_give_no_verdict(rng):
+    first, second = line_shots(10, rng)
+    stuck = first.changed(outcomes=np.zeros((1000, 10), int))
+    other = SeenOutcomes(setting="X" * 10, outcomes=np.ones((1, 10), int), counts=[1000])
+    found = analyze(toy_witness(10), Counts(sparse=(stuck, second, other)))
+    assert found.verdict == "inconclusive" and "party 0" in found.reason
