@@ -30,6 +30,12 @@ def test_how_many_have_a_name():
         unbiased_basis(3, 10)
 
 
+@pytest.mark.parametrize("levels", [0, 1, -2, 2.5])
+def test_a_party_needs_two_whole_levels(levels):
+    with pytest.raises(InputError, match="levels must be a whole number of 2 or more"):
+        unbiased_basis(3, levels)
+
+
 def test_an_odd_prime_follows_the_documented_formula():
     n, k = np.indices((7, 7))
     for index in range(1, 8):

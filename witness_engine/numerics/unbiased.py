@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from witness_engine.errors import InputError
+from witness_engine.errors import InputError, check_whole
 from witness_engine.numerics.linalg import Array, fourier_basis
 
 
@@ -17,6 +17,7 @@ def unbiased_index(name: str) -> int | None:
 
 def unbiased_count(levels: int) -> int:
     """How many bases have a name: all d + 1 for a power of a prime, and at least three."""
+    check_whole(levels, "The number of levels", 2)
     prime, power = _least_factor(levels)
     return (levels if prime**power == levels else prime) + 1
 
