@@ -44,7 +44,7 @@ class Proposal:
             "Device": experiment.routed.device.name,
             "Qubits": ", ".join(map(str, experiment.routed.qubits)),
             "Instance": self.instance.name,
-            "DevicePlan": f"{self.instance.plan} ({'free' if self.instance.free else 'PAID'})",
+            "Plan": f"{self.instance.plan} ({'free' if self.instance.free else 'PAID'})",
             "Circuits": f"{len(experiment.slots):,}, with {experiment.shots:,} shots each",
             "Jobs": str(len(experiment.batches)),
             "Estimated device time": f"{experiment.device_seconds:,.0f} s",
