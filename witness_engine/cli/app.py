@@ -50,8 +50,9 @@ def run(args: argparse.Namespace) -> Outcome:
     port = _free_port(address, args.port)
     chosen = sharing.passphrase()
     hosts = [*_own_names(address), *args.hostname, *_LOCAL_NAMES]
+    shown = f"[{hosts[0]}]" if ":" in hosts[0] else hosts[0]
     print(f"The store is in {store.Store().folder}.")
-    print(f"Open http://{_bracketed(hosts[0])}:{port} in a browser. Ctrl-C stops the dashboard.")
+    print(f"Open http://{shown}:{port} in a browser. Ctrl-C stops the dashboard.")
     if args.share and not chosen:
         os.environ[sharing.PASSPHRASE_VARIABLE] = "-".join(secrets.token_hex(2) for _ in range(4))
         print(f"The passphrase is {sharing.passphrase()}")
@@ -112,7 +113,3 @@ def _own_names(address: str) -> list[str]:
         ]
     name = socket.gethostname()
     return [*numbers, name, f"{name.split('.')[0]}.local"]
-
-
-def _bracketed(address: str) -> str:
-    return f"[{address}]" if ":" in address else address

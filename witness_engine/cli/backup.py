@@ -1,6 +1,7 @@
 """`witness backup`: write the whole store to one file."""
 
 import argparse
+from dataclasses import asdict
 
 from witness_engine.cli.common import add_json_flag
 from witness_engine.cli.outcome import Outcome
@@ -19,6 +20,4 @@ def run(args: argparse.Namespace) -> Outcome:
         text += f"\nThese had a damaged summary, but are saved whole: {', '.join(tally.rebuilt)}"
     if tally.damaged:
         text += f"\nThese are damaged, and were left out: {', '.join(tally.damaged)}"
-    data = {"witnesses": tally.witnesses, "runs": tally.runs}
-    ids = {"damaged": tally.damaged, "rebuilt": tally.rebuilt}
-    return Outcome(text, data | ids, status=1 if tally.damaged else 0)
+    return Outcome(text, asdict(tally), status=1 if tally.damaged else 0)

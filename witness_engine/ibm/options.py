@@ -25,18 +25,35 @@ SIZE_WITNESSES = ("fidelity", "stabiliser")
 
 
 @dataclass(frozen=True, kw_only=True)
-class SweepOptions:
+class DeviceOptions:
+    """What every sweep has. `shots` are for each setting at each of its points."""
+
+    backend: str = "fake_quebec"
+    shots: int = 4096
+    seed: int = 0
+    qubits: Sequence[int] | None = None
+
+    @property
+    def simulated(self) -> bool:
+        return self.backend.startswith("fake_")
+
+    def _keep_checked(self, **checked: Any) -> None:
+        checked["shots"] = int(_within(self.shots, "The number of shots", 1, MAX_SHOTS, Integral))
+        checked["seed"] = int(_within(self.seed, "The seed", 0, 2**63, Integral))
+        checked["qubits"] = None if self.qubits is None else checked_qubits(self.qubits)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepOptions(DeviceOptions):
     """`shots` are for each setting at each delay. `zz_khz` applies to a simulated device only.
 
     `qubits` has the device's qubit for each party, and `circuit` an OpenQASM preparation.
     `fidelity` measures the fidelity witness too.
     """
 
-    backend: str = "fake_quebec"
     delays_us: Sequence[float] = tuple(range(17))
-    shots: int = 4096
-    seed: int = 0
-    qubits: Sequence[int] | None = None
     circuit: str | None = None
     zz_khz: float = 12.0
     fidelity: bool = True
@@ -46,41 +63,26 @@ class SweepOptions:
         if not 1 <= len(self.delays_us) <= MAX_DELAYS:
             raise InputError(f"Give 1 to {MAX_DELAYS} delays, not {len(self.delays_us)}.")
         delays = {check_delay(delay) for delay in self.delays_us}
-        checked = {
-            "delays_us": tuple(sorted(delays)),
-            "zz_khz": float(_within(self.zz_khz, "The ZZ crosstalk in kHz", 0, MAX_ZZ_KHZ, Real)),
-        }
-        _settle(self, checked)
-
-    @property
-    def simulated(self) -> bool:
-        return self.backend.startswith("fake_")
+        zz_khz = float(_within(self.zz_khz, "The ZZ crosstalk in kHz", 0, MAX_ZZ_KHZ, Real))
+        self._keep_checked(delays_us=tuple(sorted(delays)), zz_khz=zz_khz)
 
 
 @dataclass(frozen=True, kw_only=True)
-class SizeOptions:
+class SizeOptions(DeviceOptions):
     """`sizes` are the numbers of qubits to try, and `shots` are for each setting at each size.
 
     `witness` is `fidelity`, with N + 1 settings, or `stabiliser`, which has two but stands less
     noise. Each size's qubits are the best of `qubits`, or of the whole device.
     """
 
-    backend: str = SweepOptions.backend
     sizes: Sequence[int] | None = None
     witness: str = "fidelity"
-    shots: int = SweepOptions.shots
-    seed: int = 0
-    qubits: Sequence[int] | None = None
 
     def __post_init__(self) -> None:
         if self.witness not in SIZE_WITNESSES:
             raise InputError(f"The witness is fidelity or stabiliser, not {quoted(self.witness)}.")
         sizes = {_check_size(size) for size in (() if self.sizes is None else self.sizes)}
-        _settle(self, {"sizes": tuple(sorted(sizes)) or None})
-
-    @property
-    def simulated(self) -> bool:
-        return self.backend.startswith("fake_")
+        self._keep_checked(sizes=tuple(sorted(sizes)) or None)
 
     @property
     def usual_sizes(self) -> range:
@@ -90,18 +92,7 @@ class SizeOptions:
         return range(4, MAX_SYMMETRIC_QUBITS + 1, 4)
 
 
-def _settle(options: SweepOptions | SizeOptions, checked: dict[str, Any]) -> None:
-    """Keep the checked values, with those that every sweep has."""
-    common = {
-        "shots": int(_within(options.shots, "The number of shots", 1, MAX_SHOTS, Integral)),
-        "seed": int(_within(options.seed, "The seed", 0, 2**63, Integral)),
-        "qubits": None if options.qubits is None else checked_qubits(options.qubits),
-    }
-    for name, value in (checked | common).items():
-        object.__setattr__(options, name, value)
-
-
-def check_model(options: SweepOptions | SizeOptions) -> None:
+def check_model(options: DeviceOptions) -> None:
     if not options.simulated:
         raise InputError(f"{quoted(options.backend)} is not a simulated device, like fake_quebec.")
 

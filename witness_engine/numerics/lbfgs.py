@@ -5,13 +5,22 @@ costs hardly more than one. Every step evaluates each row once: a row whose tria
 the Armijo test stays where it is and tries a shorter step next time.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from witness_engine.numerics.linalg import Array
 
 ValueAndGradient = Callable[[Array], tuple[Array, Array]]
+
+
+def split_rows(points: Array, like: Iterable[Array]) -> list[Array]:
+    """Views of the parts that lie side by side in each row, with the types and shapes of `like`."""
+    views, end = [], 0
+    for part in like:
+        start, end = end, end + part.nbytes // (len(points) * points.itemsize)
+        views.append(points[:, start:end].view(part.dtype).reshape(part.shape))
+    return views
 
 
 class Lbfgs:

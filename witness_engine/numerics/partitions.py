@@ -30,10 +30,8 @@ def parse_rules_out(value: object, parties: int) -> RulesOut:
     if named := _NUMBERED.fullmatch(re.sub(r"[\s_]+(?=[a-z])", "-", value.strip().lower())):
         return _numbered(named[1], named[2], parties)
     text = re.sub(r"[\s_]+", "-", value.strip().lower())
-    if text == "biseparable":
-        return "biseparable"
-    if text == "fully-separable":
-        return "fully-separable"
+    if text in ("biseparable", "fully-separable"):
+        return text
     blocks = [block.split(",") for block in re.split(r"[/|]", "".join(value.split()))]
     if not all(re.fullmatch(r"[0-9]{1,3}", party) for block in blocks for party in block):
         raise InputError(

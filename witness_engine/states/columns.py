@@ -37,7 +37,8 @@ def read_columns(rows: Sequence[Row]) -> Entries | None:
     start = next((k for k, row in enumerate(rows[:_TOP_ROWS]) if _is_header(rows[k : k + 3])), None)
     if start is None:
         return None
-    headings, roles = rows[start].cells, _roles(rows[start].cells)
+    headings = rows[start].cells
+    roles = {role: c for c, heading in enumerate(headings) if (role := _role(heading))}
     parts = [column for role, column in roles.items() if role != "other"]
     data = list(rows[start + 1 :])
     if _is_units(data[0], parts):
@@ -65,7 +66,8 @@ def _read(
     data: list[Row], headings: Sequence[str], roles: dict[str, int], parts: Sequence[int]
 ) -> Entries | None:
     while data and not any(complex_number(cell_at(data[-1], c)) is not None for c in parts):
-        if len(data[-1].cells) == len(headings) and len(data) > 1 and _follows(*data[-2:]):
+        follows = len(data) > 1 and data[-1].line == data[-2].line + 1
+        if follows and len(data[-1].cells) == len(headings):
             break  # a mistyped row, and no footer
         data.pop()
     others = [c for c in range(len(headings)) if c not in parts and _role(headings[c]) != "other"]
@@ -83,10 +85,6 @@ def _role(heading: str) -> str | None:
     return next((role for role, words in _ROLES.items() if words.search(heading)), None)
 
 
-def _roles(headings: Sequence[str]) -> dict[str, int]:
-    return {role: c for c, heading in enumerate(headings) if (role := _role(heading))}
-
-
 def _is_header(rows: Sequence[Row]) -> bool:
     named = [role for role in map(_role, rows[0].cells) if role not in (None, "other")]
     roles, sizes = set(named), {"magnitude", "amplitude", "probability"}
@@ -94,10 +92,6 @@ def _is_header(rows: Sequence[Row]) -> bool:
     is_whole |= len(rows[0].cells) > 1 and "amplitude" in roles and "imaginary" not in roles
     numbers_follow = any(complex_number(c) is not None for row in rows[1:] for c in row.cells)
     return is_whole and len(roles) == len(named) and numbers_follow
-
-
-def _follows(above: Row, row: Row) -> bool:
-    return row.line == above.line + 1
 
 
 def _amplitudes(

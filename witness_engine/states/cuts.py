@@ -40,7 +40,7 @@ def cuts(target: StateLike) -> list[Cut]:
     if isinstance(target, SymmetricState):
         return [_split(target, first) for first in range(1, target.parties // 2 + 1)]
     found = [_cut(target, partition) for partition in bipartitions(target.parties)]
-    return sorted(found, key=lambda cut: _order(cut.partition))
+    return sorted(found, key=lambda cut: min((len(side), side) for side in cut.partition))
 
 
 def blocking_cuts(measured: list[Cut], rules_out: RulesOut) -> list[Cut]:
@@ -58,10 +58,6 @@ def blocking_cuts(measured: list[Cut], rules_out: RulesOut) -> list[Cut]:
         if not any(cut.negativity for cut in coarser):
             blocking += [cut for cut in coarser if cut not in blocking]
     return blocking
-
-
-def _order(partition: Partition) -> tuple[int, tuple[int, ...]]:
-    return min((len(side), side) for side in partition)
 
 
 def _cut(target: State, partition: Partition) -> Cut:

@@ -95,7 +95,10 @@ def large_state(value: Amplitudes, name: str) -> State:
 
 
 def _dicke_sum(qubits: int, terms: dict[int, complex]) -> Amplitudes:
-    _check_count(qubits)
+    if qubits < 1:
+        raise LabelError("a Dicke state needs at least one qubit")
+    if qubits > MAX_SYMMETRIC_QUBITS:
+        raise LabelError(f"{qubits} qubits are above the limit: {LIMITS}")
     if qubits > MAX_PARTIES:
         return {(-1 - ones,) * qubits: complex(x) for ones, x in terms.items()}
     return {
@@ -103,10 +106,3 @@ def _dicke_sum(qubits: int, terms: dict[int, complex]) -> Amplitudes:
         for bits in itertools.product((0, 1), repeat=qubits)
         if sum(bits) in terms
     }
-
-
-def _check_count(qubits: int) -> None:
-    if qubits < 1:
-        raise LabelError("a Dicke state needs at least one qubit")
-    if qubits > MAX_SYMMETRIC_QUBITS:
-        raise LabelError(f"{qubits} qubits are above the limit: {LIMITS}")

@@ -28,7 +28,7 @@ _PAIR = re.compile(r"\(([-+\d.eE]{1,40}), ?(?=[-+\d.])\+?([-+\d.eE]{1,40})\)")
 _COMMA_REAL = r"(?:0(?:,\d+)?|\d,\d+[eE][-+]?\d+)"
 _COMMA_NUMBER = re.compile(rf"\(?[-+]?{_COMMA_REAL}(?:[-+]{_COMMA_REAL})?[ij]?\)?")
 _IMAGINARY = re.compile(r"(?<![a-z])im(?:ag(?:inary)?)?(?![a-z])", re.IGNORECASE)
-_REAL = re.compile(r"(?<![a-z])re(?:al)?(?![a-z])", re.IGNORECASE)
+_PART = re.compile(rf"(?<![a-z])re(?:al)?(?![a-z])|{_IMAGINARY.pattern}", re.IGNORECASE)
 _NOT_AMPLITUDES = re.compile(r"phase|angle|\barg|\babs|magnitude|modulus|prob|count", re.IGNORECASE)
 
 
@@ -146,19 +146,17 @@ def _has_labels(data: list[_Line], names: Sequence[str]) -> bool:
         return False
     if all(line.values[0] is None for line in data):
         return True
-    if len(data) > 2 and not _is_numbering(column) and places(column) and _is_binary(column):
+    is_binary = all(re.fullmatch("[01]+", cell) for cell in column)
+    if is_binary and places(column) and not _is_numbering(column):
         return True
-    if len(data) < 2 or (len(names) == width and _part_named(names[0])):
+    if len(data) < 2 or (len(names) == width and _PART.search(names[0])):
         return False
     if any(re.fullmatch("0[0-9]+", cell) for cell in column) and labelled_basis(column):
         return True
     if not _is_numbering(column) or width in (len(data), 2 * len(data)):
         return False
-    if (
-        width == 2
-        and len(names) < 2
-        and not any(line.values[1].imag for line in data if line.values[1])
-    ):
+    is_real = not any(line.values[1].imag for line in data if line.values[1])
+    if width == 2 and len(names) < 2 and is_real:
         raise InputError(
             "The first column may number the rows or hold real parts. Add a header line: "
             "index,amplitude or re,im."
@@ -173,14 +171,6 @@ def _names_columns(cells: Sequence[str]) -> bool:
 
 def _is_numbering(cells: Sequence[str]) -> bool:
     return places(cells) == list(range(len(cells)))
-
-
-def _is_binary(cells: Sequence[str]) -> bool:
-    return all(re.fullmatch("[01]+", cell) for cell in cells)
-
-
-def _part_named(name: str) -> bool:
-    return bool(_REAL.search(name) or _IMAGINARY.search(name))
 
 
 def _numbers(data: list[_Line]) -> Array:

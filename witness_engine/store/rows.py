@@ -22,33 +22,37 @@ def _is_text(value: Any) -> bool:
     return isinstance(value, str)
 
 
-# A summary row's keys, each with the field that it fills and the values that it may have.
-_Keys = dict[str, tuple[str, Callable[[Any], bool]]]
+# A row's keys, each with the values that it may have. A key fills the field of the same name.
+_Keys = dict[str, Callable[[Any], bool]]
 _SHARED: _Keys = {
-    "name": ("name", _is_text),
-    "created": ("created", is_time),
-    "deleted": ("deleted", lambda value: value is None or is_time(value)),
+    "name": _is_text,
+    "created": is_time,
+    "deleted": lambda value: value is None or is_time(value),
 }
 KEYS: dict[type, _Keys] = {
-    RunSummary: _SHARED | {"kind": ("kind", _is_text)},
+    RunSummary: _SHARED | {"kind": _is_text},
     WitnessSummary: {
         **_SHARED,
-        "target": ("target", _is_text),
-        "dims": ("dims", _is_text),
-        "settings": ("settings", lambda value: type(value) is int),
-        "method": ("method", _is_text),
-        "claim": ("claim", _is_text),
-        "status": ("status", get_args(Status).__contains__),
-        "noise_tolerance": ("noise_tolerance", _is_number),
-        "usable_tolerance": ("usable_tolerance", _is_number),
-        "shots": ("shots", lambda value: value is None or _is_number(value)),
+        "target": _is_text,
+        "dims": _is_text,
+        "settings": lambda value: type(value) is int,
+        "method": _is_text,
+        "claim": _is_text,
+        "status": get_args(Status).__contains__,
+        "noise_tolerance": _is_number,
+        "usable_tolerance": _is_number,
+        "shots": lambda value: value is None or _is_number(value),
+    },
+    RunResult: {
+        **dict.fromkeys(["verdict", "extent", "witness_id", "witness_name"], _is_text),
+        **dict.fromkeys(["value", "std_error"], lambda value: value is None or _is_number(value)),
+        "simulated": lambda value: isinstance(value, bool),
     },
 }
 
 
 def summary_row(summary: WitnessSummary | RunSummary) -> dict[str, Any]:
-    keys = KEYS[type(summary)]
-    return {"id": summary.id} | {key: getattr(summary, field) for key, (field, _) in keys.items()}
+    return {key: getattr(summary, key) for key in ("id", *KEYS[type(summary)])}
 
 
 def row_to_keep(summary: WitnessSummary | RunSummary) -> dict[str, Any]:
@@ -60,15 +64,9 @@ def row_to_keep(summary: WitnessSummary | RunSummary) -> dict[str, Any]:
 def sound_fields(record: type, row: Any) -> dict[str, Any]:
     """The fields that a row fills with a possible value: all but the id, if it is undamaged."""
     row = row if isinstance(row, dict) else {}
-    keys = KEYS[record].items()
-    return {field: row[key] for key, (field, fits) in keys if key in row and fits(row[key])}
+    return {key: row[key] for key, fits in KEYS[record].items() if key in row and fits(row[key])}
 
 
-_RESULT: dict[str, Callable[[Any], bool]] = {
-    **dict.fromkeys(["verdict", "extent", "witness_id", "witness_name"], _is_text),
-    **dict.fromkeys(["value", "std_error"], lambda value: value is None or _is_number(value)),
-    "simulated": lambda value: isinstance(value, bool),
-}
 # Version 0.1 cannot read a row with another key, so each of these fields has an entry of its own.
 SIDE_ENTRIES: dict[type, dict[str, str]] = {
     WitnessSummary: {"verdict_tolerance": "verdict-tolerance", "notes": "notes"},
@@ -77,7 +75,7 @@ SIDE_ENTRIES: dict[type, dict[str, str]] = {
 
 
 def result_row(result: RunResult) -> dict[str, Any]:
-    return {key: getattr(result, key) for key in _RESULT}
+    return {key: getattr(result, key) for key in KEYS[RunResult]}
 
 
 def side_fields(entries: dict[str, Any]) -> dict[str, Any]:
@@ -87,11 +85,8 @@ def side_fields(entries: dict[str, Any]) -> dict[str, Any]:
         fields["verdict_tolerance"] = figure
     if _is_text(entries.get("notes")):
         fields["notes"] = entries["notes"]
-    row = entries.get("result")
-    if isinstance(row, dict) and all(
-        key in row and fits(row[key]) for key, fits in _RESULT.items()
-    ):
-        fields["result"] = RunResult(**{key: row[key] for key in _RESULT})
+    if len(result := sound_fields(RunResult, entries.get("result"))) == len(KEYS[RunResult]):
+        fields["result"] = RunResult(**result)
     return fields
 
 

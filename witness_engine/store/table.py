@@ -6,7 +6,7 @@ import sqlite3
 import threading
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -96,10 +96,8 @@ class Table:
         """The JSON rows under a prefix, by the rest of their key. Damaged ones are left out."""
         documents = {}
         for key, content in self.raw_rows(prefix):
-            try:
+            with suppress(ValueError, TypeError, RecursionError):
                 documents[key.removeprefix(prefix)] = json.loads(content)
-            except (ValueError, TypeError, RecursionError):
-                continue
         return documents
 
     def raw_rows(self, prefix: str) -> list[tuple[str, Any]]:

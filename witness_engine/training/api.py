@@ -224,8 +224,6 @@ def _built_on(
     complete = False
     with suppress(NoWitnessError):
         found = certified_search(request, workers, monitor, smaller)
-        best, complete = (
-            best if _falls_short(found.witness, best) else found.witness,
-            found.complete,
-        )
+        best = best if _falls_short(found.witness, best) else found.witness
+        complete = found.complete
     return _kept(best, request, store, key if complete else None)

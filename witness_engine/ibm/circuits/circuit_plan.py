@@ -38,10 +38,6 @@ class CircuitPlan(DevicePlan):
     witnesses: Mapping[Role, Witness]
     preparation: QuantumCircuit
 
-    @property
-    def shots(self) -> int:
-        return self.options.shots
-
     def routed_for(self, slot: Slot) -> Routed:
         return self.routed
 

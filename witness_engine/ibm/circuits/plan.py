@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit
 
 from witness_engine.ibm.circuits.batching import job_seconds
 from witness_engine.ibm.circuits.routing import Routed
+from witness_engine.ibm.options import DeviceOptions
 from witness_engine.ibm.sweeps.device_run import Batch, Slot
 
 if TYPE_CHECKING:
@@ -18,14 +19,15 @@ if TYPE_CHECKING:
 class DevicePlan(ABC):
     """`routed` spans every qubit that is read."""
 
+    options: DeviceOptions
     routed: Routed
-    batches: tuple[Batch, ...]
-    notes: tuple[str, ...]
+    batches: tuple[Batch, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
-    @abstractmethod
     def shots(self) -> int:
         """For each setting at each point."""
+        return self.options.shots
 
     @abstractmethod
     def routed_for(self, slot: Slot) -> Routed:

@@ -25,7 +25,7 @@ def prepare(vector: Array) -> QuantumCircuit:
     right = [c for c in candidates if abs(np.vdot(prepared_vector(c), vector)) > 1 - ROUNDING]
     if not right:
         raise WitnessError("No circuit was found for this state. Supply one as OpenQASM.")
-    return min(right, key=_cnot_count)
+    return min(right, key=lambda circuit: _in_plain_gates(circuit).count_ops().get("cx", 0))
 
 
 def user_preparation(openqasm: str, qubits: int) -> QuantumCircuit:
@@ -129,7 +129,3 @@ def _general(vector: Array, qubits: int) -> QuantumCircuit:
 
 def _in_plain_gates(circuit: QuantumCircuit) -> QuantumCircuit:
     return transpile(circuit, basis_gates=["u", "cx"], optimization_level=2, seed_transpiler=0)
-
-
-def _cnot_count(circuit: QuantumCircuit) -> int:
-    return _in_plain_gates(circuit).count_ops().get("cx", 0)

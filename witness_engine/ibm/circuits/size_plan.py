@@ -35,10 +35,6 @@ class SizePlan(DevicePlan):
     witnesses: Mapping[int, Witness]
     prepared: Prepared
 
-    @property
-    def shots(self) -> int:
-        return self.options.shots
-
     def routed_for(self, slot: Slot) -> Routed:
         return self.prepared[slot.size][1]
 
@@ -114,14 +110,7 @@ def _plan(
         device=device,
         part=device.part(read),
     )
-    return SizePlan(
-        options=options,
-        witnesses=witnesses,
-        prepared=prepared,
-        routed=everything,
-        batches=(),
-        notes=(),
-    )
+    return SizePlan(options=options, witnesses=witnesses, prepared=prepared, routed=everything)
 
 
 def _ghz(size: int) -> SymmetricState:

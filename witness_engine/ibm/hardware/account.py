@@ -15,12 +15,7 @@ from qiskit_ibm_runtime.decoders.result_decoder import ResultDecoder
 from witness_engine.errors import WitnessError, quoted
 from witness_engine.ibm.devices import Device
 from witness_engine.ibm.hardware.pacing import Pacer
-from witness_engine.ibm.hardware.refusals import (
-    NotFoundError,
-    OutageError,
-    ServiceError as ServiceError,
-    explained,
-)
+from witness_engine.ibm.hardware.refusals import NotFoundError, OutageError, ServiceError, explained
 
 RESULT_SECONDS = 60
 _CHANNEL = "ibm_quantum_platform"

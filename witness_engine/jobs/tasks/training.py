@@ -18,19 +18,9 @@ def train_task(parameters: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
 
 
 def sweep_task(parameters: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
-    request = Request.from_dict(parameters["request"])
-    found = sweep(
-        request.target,
-        parameters["settings"],
-        method=request.method,
-        shots=request.shots,
-        apparatus=request.apparatus,
-        noise=request.noise,
-        rules_out=request.rules_out,
-        seed=request.seed,
-        max_seconds=request.max_seconds,
-        monitor=monitor,
-    )
+    request = parameters["request"]
+    options = request["options"] | {"settings": parameters["settings"]}
+    found = sweep(Request.from_dict(request).target, monitor=monitor, **options)
     stored_ids(*filter(None, found.values()))
     return {"witnesses": {str(count): w and w.fingerprint for count, w in found.items()}}
 

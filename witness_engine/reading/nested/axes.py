@@ -154,11 +154,7 @@ def _neighbours(node: Node) -> Iterator[Node]:
         if place.parent and isinstance(place.parent.value, dict):
             for other in islice(place.parent.children(), 100):
                 own = other.value.get("") if isinstance(other.value, dict) else other.value
-                if (
-                    other.key != place.key
-                    and isinstance(own, list | np.ndarray)
-                    and not is_single(own)
-                ):
+                if other.key != place.key and not (isinstance(own, dict) or is_single(own)):
                     yield replace(other, value=own)
 
 

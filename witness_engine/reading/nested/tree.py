@@ -78,9 +78,8 @@ class Node:
             if any(word in str(child.key).lower() for word in ("head", "meta", "conf", "param")):
                 facts |= child.facts
         own = {key: single(value) for key, value in self.value.items() if is_single(value)}
-        return dict(
-            list((own | {k: v for k, v in facts.items() if k not in own}).items())[:_MOST_FACTS]
-        )
+        own |= {key: value for key, value in facts.items() if key not in own}
+        return dict(list(own.items())[:_MOST_FACTS])
 
     def stated(self, *names: str) -> int | None:
         """The nearest whole number above zero under one of these names."""

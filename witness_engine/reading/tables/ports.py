@@ -45,9 +45,8 @@ def port_columns(part: Part, columns: Sequence[int], parties: int | None) -> Rol
             for pattern, bits in _readings(re.sub(_SEPARATORS, "", heading), count):
                 patterns[pattern].setdefault(bits, column)
         complete += [ports for ports in patterns.values() if len(ports) == 2**count]
-    complete = complete or [
-        ports for ports in (_channel_pairs(headings),) if ports and parties == 2
-    ]
+    if not complete and parties == 2:
+        complete = [_channel_pairs(headings)]
     if len(complete) > 1:
         complete = [p for p in complete if head.is_raw(part.headings[next(iter(p.values()))])]
     if len(complete) != 1:

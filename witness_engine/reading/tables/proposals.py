@@ -96,9 +96,8 @@ def is_running_index(part: Part, column: int) -> bool:
     if part.headings[column] and not head.words(part.headings[column]):
         return False
     constant = len(set(numbers)) == 1 and any(part.headings) and column == 0
-    return constant or numbers == list(
-        range(int(numbers[0] or 0), len(numbers) + (numbers[0] == 1))
-    )
+    first = int(numbers[0] == 1)
+    return constant or numbers == list(range(first, first + len(numbers)))
 
 
 def _located(part: Part, names: Mapping[str, str]) -> Roles:

@@ -45,13 +45,9 @@ class _Shape:
         ]
 
     def fits(self, row: Row) -> bool:
-        filled = all(cell_at(row, column) for column in self.steady)
-        return (
-            filled
-            and not row.is_comment
-            and all(found := self.agreements(row.cells))
-            and any(found)
-        )
+        if row.is_comment or not all(cell_at(row, column) for column in self.steady):
+            return False
+        return set(self.agreements(row.cells)) == {True}
 
     def is_heading(self, cells: Sequence[str]) -> bool:
         found = self.agreements(cells)
@@ -94,10 +90,7 @@ def table_part(table: TextTable, name: str = "", *, whole: bool = True) -> Part 
         raise InputError(f"The table has more than the limit of {MAX_ROWS:,} rows.")
     width = max(shape.width, len(headings))
     for row in rows:
-        if (
-            len(row.cells) > len(headings) > 0
-            and table.number(row.cells[len(headings)]) is not None
-        ):
+        if headings and table.number(cell_at(row, len(headings))) is not None:
             # A bare 1,234 would otherwise be read as 1.
             raise InputError(f"Line {row.line} has more numbers than there are headings.")
         if len(row.cells) > width:

@@ -5,10 +5,10 @@ Lagrangian for W0 + s·I = B B† + Σ (A A†)^T. It needs only matrix products
 """
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
+from witness_engine.numerics.lbfgs import split_rows
 from witness_engine.numerics.linalg import Array, dagger, kron
 from witness_engine.training.certified.cost import (
     PLAIN,
@@ -53,19 +53,15 @@ class Objective:
         self._turns = Turns(batch.bases, problem.symmetry, self.turn_unit)
         self._fixed_frames = None if turning else self._frames(batch.bases)
 
-        parts = (batch.bases, batch.weights, batch.positive, batch.factors)
-        ends = np.cumsum([0, *(part[0].nbytes // self._real.itemsize for part in parts)])
-        self._layout = [
-            (slice(*span), part.dtype, part.shape)
-            for span, part in zip(pairwise(ends.tolist()), parts, strict=True)
-        ]
+        self._parts = (batch.bases, batch.weights, batch.positive, batch.factors)
 
     def split(self, points: Array) -> list[Array]:
         """Views of the turns, the weights, B and A."""
-        return [points[:, span].view(dtype).reshape(shape) for span, dtype, shape in self._layout]
+        return split_rows(points, self._parts)
 
     def start(self) -> Array:
-        points = np.zeros((len(self._batch), self._layout[-1][0].stop), self._real)
+        size = sum(part[0].nbytes for part in self._parts) // self._real.itemsize
+        points = np.zeros((len(self._batch), size), self._real)
         _, weights, positive, factors = self.split(points)
         weights[:] = self._batch.weights / self.weight_unit
         positive[:], factors[:] = self._batch.positive, self._batch.factors

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import cycle, islice
 
@@ -93,16 +93,12 @@ class StartBatch:
         return len(self.estimate)
 
     def __getitem__(self, rows: slice | Array) -> "StartBatch":
-        return StartBatch(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return StartBatch(*(array[rows] for array in vars(self).values()))
 
     @staticmethod
     def join(batches: Sequence["StartBatch"]) -> "StartBatch":
-        return StartBatch(
-            *(
-                np.concatenate([getattr(b, field.name) for b in batches])
-                for field in fields(StartBatch)
-            )
-        )
+        by_field = zip(*(vars(batch).values() for batch in batches), strict=True)
+        return StartBatch(*map(np.concatenate, by_field))
 
 
 def party_bases(bases: Array, dims: Dims) -> list[Array]:

@@ -34,11 +34,7 @@ class Symmetry:
         for first, second in combinations(range(target.parties), 2):
             if leaders[second] == second and _interchangeable(target, first, second):
                 leaders[second] = first
-        classes = [
-            tuple(party for party, its in enumerate(leaders) if its == leader)
-            for leader in sorted(set(leaders))
-        ]
-        return cls(target.dims, tuple(classes))
+        return cls(target.dims, (tuple(range(target.parties)),)).refined(leaders)
 
     def refined(self, labels: Sequence[Hashable]) -> "Symmetry":
         """The subgroup that swaps only parties with the same label."""

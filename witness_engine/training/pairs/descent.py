@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from witness_engine.certification.pair_terms import soft_lowest
-from witness_engine.numerics.lbfgs import Lbfgs
+from witness_engine.numerics.lbfgs import Lbfgs, split_rows
 from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.numerics.pair_settings import PairSettings
 from witness_engine.progress import Monitor, Progress
@@ -138,20 +138,16 @@ class PairDescent:
 
     def _point(self, packed: Array) -> tuple[PairPoint, Array, float, list[Array]]:
         """The point, its tables, what its weights were divided by, and its turns' resolvents."""
-        raw, factors, *turns = _unpacked(packed, self._parts)
+        raw, factors, *turns = split_rows(packed, self._parts)
         bases, tables, resolvents = self._origin, self._tables, []
         if turns:
             # U (1 + K)/(1 − K) is unitary for any anti-Hermitian K.
             resolvents = [np.linalg.inv(np.eye(k.shape[-1]) - _skew(k)) for k in turns]
             bases = tuple(2 * u @ r - u for u, r in zip(bases, resolvents, strict=True))
             tables = PairSettings(bases).probabilities(self.problem.target)
-        weights, gain = self._normalised(raw, tables)
-        return PairPoint(bases, weights, factors), tables, gain, resolvents
-
-    def _normalised(self, raw: Array, tables: Array) -> tuple[Array, float]:
         centred = _centred(raw)
         gain = -float((centred * tables).sum())
-        return centred / np.float64(gain), gain
+        return PairPoint(bases, centred / np.float64(gain), factors), tables, gain, resolvents
 
     def _floor(self, point: PairPoint) -> tuple[float, Array]:
         rest = point.settings.operator(point.weights) - self.problem.terms.operator(point.factors)
@@ -179,8 +175,3 @@ def _skew(matrices: Array) -> Array:
 
 def _packed(parts: list[Array]) -> Array:
     return np.concatenate([part.ravel().view(float) for part in parts])[None]
-
-
-def _unpacked(packed: Array, like: list[Array]) -> list[Array]:
-    pieces = np.split(packed[0], np.cumsum([part.nbytes // 8 for part in like[:-1]]))
-    return [p.view(part.dtype).reshape(part.shape) for p, part in zip(pieces, like, strict=True)]

@@ -6,10 +6,10 @@ minus the lowest eigenvalue of all blocks, and an augmented Lagrangian makes it 
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
+from witness_engine.numerics.lbfgs import split_rows
 from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.training.symmetric.axes import Axes
 from witness_engine.training.symmetric.margin import Margin
@@ -47,12 +47,10 @@ class SymmetricObjective:
         self._weight_map = unit * vectors / np.sqrt(values[:, None])
         self._angle_units = unit * free / np.sqrt(speeds + 0.1 * speeds.mean((1, 2), keepdims=True))
 
-        parts = (self._angles, self._weights, *self._factors.values())
-        ends = np.cumsum([0, *(part[0].view(float).size for part in parts)])
-        self._spans = [slice(*span) for span in pairwise(ends)]
+        self._parts = (self._angles, _rows(self._weights), *self._factors.values())
 
     def start(self) -> Array:
-        unmoved = np.zeros((len(self._points), self._spans[1].stop))
+        unmoved = np.zeros((len(self._points), self._angles[0].size + self._weights[0].size))
         return np.hstack([unmoved, *(_rows(part).view(float) for part in self._factors.values())])
 
     def __call__(self, rows: Array) -> tuple[Array, Array]:
@@ -70,20 +68,20 @@ class SymmetricObjective:
 
         # The offset falls as the blocks rise, so their gradient is minus the states.
         gradient, by_stack = np.zeros_like(rows), np.zeros_like(stack)
+        by_turns, by_changes, *by_factors = split_rows(gradient, self._parts)
         by_stack[:, 1:] = states[0]
-        for (split, factor), span in zip(factors.items(), self._spans[2:], strict=True):
-            by_factor = self._problem.sectors(split).pull_back(states[split], factor, by_stack)
-            gradient[:, span] = -_rows(by_factor).view(float)
+        for (split, factor), by_factor in zip(factors.items(), by_factors, strict=True):
+            by_factor[:] = -self._problem.sectors(split).pull_back(states[split], factor, by_stack)
         by_stack *= -1
         by_true, pulled = axes.by_weights(by_stack)
         by_weights += by_true if jacobian is None else (by_true[..., None, :] @ jacobian)[..., 0, :]
         by_scale = (by_weights * weights).sum(axis=(1, 2), keepdims=True)
         by_raw = _rows((by_weights - by_scale * slopes) / gain)
-        gradient[:, self._spans[1]] = (by_raw[:, None] @ self._weight_map)[:, 0]
+        by_changes[:] = (by_raw[:, None] @ self._weight_map)[:, 0]
         if self._fixed_axes is None:
             by_probabilities -= by_scale * weights @ self._margin.slope.mT
             by_angles = axes.by_angles(true_weights, terms, by_stack, pulled, by_probabilities)
-            gradient[:, self._spans[0]] = _rows(by_angles * self._angle_units)
+            by_turns[:] = by_angles * self._angle_units
         return np.where(inside, offset + margin, np.inf), gradient
 
     def move_to(self, rows: Array) -> Sequence[SymmetricPoint]:
@@ -119,14 +117,10 @@ class SymmetricObjective:
         self._margin = Margin(problem.qubits, problem.goal, self._price, noises)
 
     def _unpacked(self, rows: Array) -> tuple[Array, Array, BySplit]:
-        turns, changes, *parts = (rows[:, span] for span in self._spans)
+        turns, changes, *parts = split_rows(rows, self._parts)
         changes = (self._weight_map @ changes[:, :, None]).reshape(self._weights.shape)
-        factors = {
-            split: part.view(like.dtype).reshape(like.shape)
-            for (split, like), part in zip(self._factors.items(), parts, strict=True)
-        }
-        angles = self._angles + turns.reshape(self._angles.shape) * self._angle_units
-        return angles, self._weights + changes, factors
+        factors = dict(zip(self._factors, parts, strict=True))
+        return self._angles + turns * self._angle_units, self._weights + changes, factors
 
     def _normalised(self, raw: Array, axes: Axes) -> tuple[Array, Array, Array]:
         """Weights under which more noise raises ⟨W⟩ at the rate 1, their divisor, its gradient."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import count, cycle, islice
+from itertools import count, cycle, islice, product
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def angles_of(state: Upright, bases: Sequence[Array]) -> Array:
 
 def on_axes(state: Upright, goal: Goal, angles: Array) -> SymmetricPoint | None:
     """The start with these axes fixed, under the largest group that maps them onto each other."""
-    groups = [(order, real) for order in _orders(state, len(angles)) for real in _mirrors(state)]
+    groups = product(_orders(state, len(angles)), [True, False] if state.real else [False])
     order, real, leaders = next(
         (*group, leaders) for group in groups if (leaders := _leaders(angles, *group))
     )
@@ -91,10 +91,6 @@ def _leaders(angles: Array, order: int, real: bool) -> list[Array]:
 
 def _orders(state: Upright, settings: int) -> list[int]:
     return [order for order in range(2 * settings, 0, -1) if state.keeps(order)]
-
-
-def _mirrors(state: Upright) -> list[bool]:
-    return [True, False] if state.real else [False]
 
 
 def _fan(state: Upright, settings: int) -> Array:
