@@ -117,7 +117,7 @@ def test_sums_over_a_pairs_settings_match_the_plain_ones(rng):
 def test_the_descents_gradient_matches_differences(rng, rank):
     target = turned(rng, [3, 2, 2], (3, 4)).with_noise(0.05)
     problem = PairProblem(dims=(3, 4), rank=rank, price=0.05, target=target)
-    start = starts.shaken(problem, next(starts.textbook(problem, 2)), rng)
+    start = starts.perturb_bases(problem, next(starts.textbook_points(problem, 2)), rng)
     descent = PairDescent(problem, start, turning=True)
     point = descent._optimiser.points + 0.01 * rng.normal(size=descent._optimiser.points.shape)
     step = 1e-6 * rng.normal(size=point.shape)

@@ -109,6 +109,7 @@ _WHOLE_FOLDERS = ("photonics.readers", "verification.certificate_search")
 _NAMES = {
     "charts.delay_sweep:sweep_chart": "delay_sweep_chart",
     "charts.photonics:sweep_chart": "window_sweep_chart",
+    "counts.readers.retired:Layout": "RowLayout",
     "ibm.experiment:Experiment": "CircuitPlan",
     "ibm.experiment:plan_experiment": "plan_circuits",
     "ibm.record:Reading": "Analysis",
@@ -122,6 +123,7 @@ _NAMES = {
     "tabular:Table": "TextTable",
     "training.certified.lanes:Lane": "StartGroup",
     "training.certified.lanes:opening_lanes": "opening_groups",
+    "training.certified.lanes:thinned": "limit_starts",
 }
 
 

@@ -190,11 +190,11 @@ def test_the_written_gradient_of_the_mixture_is_that_of_differences(rng):
     import tensorflow as tf
 
     from witness_engine.training.published.dmso import _packed_gram
-    from witness_engine.training.published.products import joined
+    from witness_engine.training.published.products import pack_kron
 
     def product(first, second):
         outer = tf.tensordot(_packed_gram(first), _packed_gram(second), 0)
-        return joined(tf.reshape(outer, (1, -1)), (3, 2))
+        return pack_kron(tf.reshape(outer, (1, -1)), (3, 2))
 
     squares = [tf.constant(rng.normal(size=(n, n))) for n in (3, 2)]
     written, by_differences = tf.test.compute_gradient(product, squares)

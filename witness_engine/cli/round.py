@@ -6,7 +6,7 @@ from witness_engine import load_witness, round_angles
 from witness_engine.cli.common import add_json_flag, progress_bar
 from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs
-from witness_engine.cli.train import figures, keep
+from witness_engine.cli.train import figures, keep_witness
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> Outcome:
     check_outputs(args.out)
     with progress_bar() as monitor:
         rounded = round_angles(witness, args.step_deg, plates=args.plates, monitor=monitor)
-    kept = keep(rounded, args.out)
+    kept = keep_witness(rounded, args.out)
     before, after = witness.verdict_tolerance, rounded.verdict_tolerance
     lines = [str(rounded), f"The verdict tolerance goes from {before:.4f} to {after:.4f}."]
     lines += [f"Stored as {rounded.fingerprint}."] * kept["stored"]

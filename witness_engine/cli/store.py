@@ -51,11 +51,11 @@ def _list(args: argparse.Namespace) -> Outcome:
     lines += [f"{item.id}: {item.damage}" for item in witnesses + runs if item.damage]
     return Outcome(
         "\n".join(lines) or f"The {'bin' if args.deleted else 'store'} is empty.",
-        {"witnesses": list(map(_listed, witnesses)), "runs": list(map(_listed, runs))},
+        {"witnesses": list(map(_json_row, witnesses)), "runs": list(map(_json_row, runs))},
     )
 
 
-def _listed(item: WitnessSummary | RunSummary) -> dict[str, Any]:
+def _json_row(item: WitnessSummary | RunSummary) -> dict[str, Any]:
     optional = {"notes": item.notes, "damage": item.damage}
     return summary_row(item) | {key: text for key, text in optional.items() if text}
 

@@ -13,7 +13,7 @@ from witness_engine.cli.common import (
     search_options,
 )
 from witness_engine.cli.outcome import Outcome
-from witness_engine.cli.train import figures, keep
+from witness_engine.cli.train import figures, keep_witness
 from witness_engine.errors import InputError
 from witness_engine.store import StoreWarning
 
@@ -41,5 +41,5 @@ def run(args: argparse.Namespace) -> Outcome:
             if witness
             else f"{count:<9} no witness found"
         )
-    listed = {str(count): w and figures(w) | keep(w) for count, w in found.items()}
+    listed = {str(count): w and figures(w) | keep_witness(w) for count, w in found.items()}
     return Outcome("\n".join(lines), {"witnesses": listed}, 0 if any(found.values()) else 1)

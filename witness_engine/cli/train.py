@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> Outcome:
         witness = train(
             target, args.settings, bases=args.bases, monitor=monitor, **search_options(args)
         )
-    kept = keep(witness, args.out)
+    kept = keep_witness(witness, args.out)
     if args.parameters_out:
         from witness_engine import paper_parameters
 
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> Outcome:
     return Outcome(f"{witness}\n{where[0].upper()}{where[1:]}.", data)
 
 
-def keep(witness: Witness, out: str | None = None) -> dict[str, Any]:
+def keep_witness(witness: Witness, out: str | None = None) -> dict[str, Any]:
     """See that the witness ends in the store or in a file, whatever fails. Returns where it is."""
     refusal = None
     try:

@@ -18,7 +18,7 @@ class DeviceMap:
     dead_qubits: tuple[int, ...]
 
 
-def laid_out(qubits: int, couplings: Sequence[Sequence[int]]) -> list[list[float]]:
+def place_qubits(qubits: int, couplings: Sequence[Sequence[int]]) -> list[list[float]]:
     """Places for a device that states none: distances follow those along the couplings."""
     steps = np.where(np.eye(qubits), 0.0, np.inf)
     for first, second in couplings:

@@ -11,7 +11,7 @@ from qiskit.circuit import Gate
 from qiskit.transpiler import Target
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.ibm.device_map import DeviceMap, laid_out
+from witness_engine.ibm.device_map import DeviceMap, place_qubits
 
 # A calibration reports a dead gate as an error of 1, and a qubit read this badly says nothing.
 FAULTY_ERROR = 0.5
@@ -84,7 +84,7 @@ class Device:
         coupled = sorted({tuple(sorted(on)) for _, on in self._gates() if len(on) == 2})
         stated = len(self.places) == len(qubits)
         return DeviceMap(
-            places=tuple(map(tuple, self.places if stated else laid_out(len(qubits), coupled))),
+            places=tuple(map(tuple, self.places if stated else place_qubits(len(qubits), coupled))),
             links=tuple(pair for pair in coupled if frozenset(pair) in self.links),
             dead_links=tuple(pair for pair in coupled if frozenset(pair) not in self.links),
             dead_qubits=tuple(qubit for qubit in qubits if qubit not in self.working_qubits),

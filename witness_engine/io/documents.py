@@ -142,7 +142,7 @@ class _Printout:
                     break
                 if opening == "{" and items:
                     raise self._fault(f"{quoted(items[0])} lacks its key or its value", start)
-                return _built(opening, items, pairs)
+                return _build_container(opening, items, pairs)
             if kind == "pair":
                 if not items or key is not None or opening == "[":
                     break
@@ -190,7 +190,7 @@ class _Printout:
         return InputError(f"Line {line}: {cause}.")
 
 
-def _built(opening: str, items: list[Any], pairs: list[tuple[str, Any]]) -> Any:
+def _build_container(opening: str, items: list[Any], pairs: list[tuple[str, Any]]) -> Any:
     if opening == "{" or (pairs and not items):
         return _dictionary(pairs)
     if opening.startswith("defaultdict") and items:

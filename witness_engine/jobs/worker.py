@@ -36,7 +36,7 @@ class Recorder:
                 if math.isfinite(value):
                     points = self._curves.setdefault(name, [])
                     if len(points) >= _MAX_POINTS:
-                        points[:] = _thinned(points)
+                        points[:] = _downsample(points)
                     points.append([seconds, float(value)])
 
     def snapshot(self) -> dict[str, Any]:
@@ -57,7 +57,7 @@ def work(job_id: str, task: str, secrets: dict[str, str], slots: int) -> None:
     recorder, cancelled, ended = Recorder(), threading.Event(), threading.Event()
 
     def publish(**changes: Any) -> None:
-        board.update(job_id, **_without(secrets.values(), recorder.snapshot() | changes))
+        board.update(job_id, **_hide_secrets(secrets.values(), recorder.snapshot() | changes))
 
     def keep_in_touch() -> None:
         while not ended.wait(_PERIOD):
@@ -96,22 +96,22 @@ def _wait_for_turn(board: Board, job_id: str, slots: int) -> bool:
     return False
 
 
-def _thinned(points: list[list[float]]) -> list[list[float]]:
+def _downsample(points: list[list[float]]) -> list[list[float]]:
     """At most half of the points, evenly spread in time."""
     step = max(points[-1][0], 1e-3) / (_MAX_POINTS // 2 - 2)
     return [points[0], *{point[0] // step: point for point in points[1:]}.values()]
 
 
-def _without(secrets: Iterable[str], value: Any) -> Any:
+def _hide_secrets(secrets: Iterable[str], value: Any) -> Any:
     """The JSON value with every secret in its texts blanked out."""
     secrets = list(filter(None, secrets))
     if isinstance(value, str):
         for secret in secrets:
             value = value.replace(secret, "[hidden]")
     elif secrets and isinstance(value, dict):
-        return {key: _without(secrets, item) for key, item in value.items()}
+        return {key: _hide_secrets(secrets, item) for key, item in value.items()}
     elif secrets and isinstance(value, list):
-        return [_without(secrets, item) for item in value]
+        return [_hide_secrets(secrets, item) for item in value]
     return value
 
 

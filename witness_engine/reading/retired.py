@@ -17,7 +17,7 @@ from witness_engine.reading.tables.text_parts import table_part
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Layout:
+class RowLayout:
     """The rows of data, each with its projector."""
 
     table: TextTable
@@ -28,7 +28,7 @@ class Layout:
     notes: tuple[str, ...] = ()
 
 
-def find_layout(table: TextTable, top: Sequence[Row], handedness: str | None) -> Layout | None:
+def find_layout(table: TextTable, top: Sequence[Row], handedness: str | None) -> RowLayout | None:
     """None unless each row names one projector."""
     if not top or (part := table_part(table)) is None:
         return None
@@ -38,7 +38,7 @@ def find_layout(table: TextTable, top: Sequence[Row], handedness: str | None) ->
         return None
     # No count is read, so any column will do for them.
     found = find_labelled_rows(part, labels | {"counts": 0}, options)
-    return Layout(
+    return RowLayout(
         table=table,
         headings=list(part.headings),
         label_columns=list(labels.values()),

@@ -11,7 +11,12 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.io.tabular import Row, cell_at
 from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.entries import Entries, complex_number
-from witness_engine.states.row_labels import is_one_party, labelled_basis, places, refuse_mistyped
+from witness_engine.states.row_labels import (
+    is_one_party,
+    labelled_basis,
+    refuse_mistyped,
+    row_order,
+)
 
 # The first that a heading matches is its role.
 _ROLES = {
@@ -77,7 +82,7 @@ def _read(
         return None
     amplitudes, notes = _amplitudes(data, headings, roles)
     columns = [[cell_at(row, c) for row in data] for c in others]
-    placed = _placed(amplitudes, [cells for cells in columns if all(cells)])
+    placed = _sort_by_label(amplitudes, [cells for cells in columns if all(cells)])
     return placed and Entries(*placed, notes)
 
 
@@ -145,11 +150,11 @@ def _radians(data: Sequence[Row], column: int, heading: str) -> tuple[Array, tup
     return phases, (f"The column {quoted(heading)} names no unit, and is read in radians.",)
 
 
-def _placed(amplitudes: Array, columns: list[list[str]]) -> tuple[Array, Dims | None] | None:
+def _sort_by_label(amplitudes: Array, columns: list[list[str]]) -> tuple[Array, Dims | None] | None:
     """The amplitudes in the order of their labels. None if the other columns may be anything."""
-    parties = [cells for cells in columns if all(map(is_one_party, cells)) and not places(cells)]
+    parties = [cells for cells in columns if all(map(is_one_party, cells)) and not row_order(cells)]
     joined = [list(map("".join, zip(*parties, strict=True)))] * (len(parties) > 1)
-    numbered = [order for cells in columns if (order := places(cells))]
+    numbered = [order for cells in columns if (order := row_order(cells))]
     for labels in [*columns, *joined]:
         is_varied = len(set(labels)) > 1
         if is_varied and (found := labelled_basis(labels)):

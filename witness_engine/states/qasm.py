@@ -25,7 +25,7 @@ from witness_engine.states.qasm_gates import (
     expand,
     resolve,
 )
-from witness_engine.states.qasm_operands import Registers, checked_index, selected
+from witness_engine.states.qasm_operands import Registers, checked_index, pick_members
 from witness_engine.states.qasm_syntax import NAME, Statement
 from witness_engine.states.target import MAX_PARTIES, State
 
@@ -225,7 +225,7 @@ class _Program:
             raise InputError(f"{quoted(text)} is not a declared qubit or register")
         self._spend(len(text) * (1 if text in self.selections else 10))
         self.selections.add(text)
-        if len(members := selected(text, registers, self._number)) > MAX_REGISTER:
+        if len(members := pick_members(text, registers, self._number)) > MAX_REGISTER:
             raise InputError(f"{quoted(text)} has more than {MAX_REGISTER:,} members")
         self._spend(len(members) // 100)
         return members

@@ -17,7 +17,7 @@ MAX_SELECTION_LENGTH = 100
 Registers = Mapping[str, Sequence[int]]
 
 
-def selected(text: str, registers: Registers, number: Callable[[str], float]) -> Sequence[int]:
+def pick_members(text: str, registers: Registers, number: Callable[[str], float]) -> Sequence[int]:
     """The members that the expression picks. `number` evaluates an index."""
     import openqasm3
     from openqasm3 import ast

@@ -46,7 +46,7 @@ def refuse_mistyped(labels: Sequence[str]) -> None:
         raise InputError(f"The label {quoted(odd[0])} is not a ket, as the others are.")
 
 
-def places(labels: Sequence[str]) -> list[int] | None:
+def row_order(labels: Sequence[str]) -> list[int] | None:
     """The place of each row, if they are numbered in any order: from 0, from 1 or in binary.
 
     A spreadsheet drops the leading zeros of 00, 01, 10 and 11.

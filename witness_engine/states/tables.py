@@ -20,7 +20,7 @@ from witness_engine.states.entries import (
     vector_or_matrix,
 )
 from witness_engine.states.printouts import QISKIT_NOTE, bracketed_rows, is_printout, unwrap
-from witness_engine.states.row_labels import labelled_basis, places, refuse_mistyped
+from witness_engine.states.row_labels import labelled_basis, refuse_mistyped, row_order
 
 _WHOLE_PAIRS = re.compile(r"\s*(?:\w+ ?= ?)?[\[{(]?(?:\s*\(\d{1,2}, ?\d{1,2}\),?){2,}\s*[\]})]?\s*")
 _SPACED_SIGN = re.compile(r"(?<=[\w.)\]]) {1,9}([+-]) {1,9}(?=[\w.(√])")
@@ -147,7 +147,7 @@ def _has_labels(data: list[_Line], names: Sequence[str]) -> bool:
     if all(line.values[0] is None for line in data):
         return True
     is_binary = all(re.fullmatch("[01]+", cell) for cell in column)
-    if is_binary and places(column) and not _is_numbering(column):
+    if is_binary and row_order(column) and not _is_numbering(column):
         return True
     if len(data) < 2 or (len(names) == width and _PART.search(names[0])):
         return False
@@ -170,7 +170,7 @@ def _names_columns(cells: Sequence[str]) -> bool:
 
 
 def _is_numbering(cells: Sequence[str]) -> bool:
-    return places(cells) == list(range(len(cells)))
+    return row_order(cells) == list(range(len(cells)))
 
 
 def _numbers(data: list[_Line]) -> Array:
@@ -198,7 +198,7 @@ def _in_label_order(entries: Array, labels: Sequence[str], names: Sequence[str])
     rows, columns = (labelled_basis(x) if len(x) == len(entries) else None for x in (labels, names))
     if (rows := rows or columns) is None:
         refuse_mistyped(labels)
-        order = places(labels) if len(labels) == len(entries) and entries.ndim == 1 else None
+        order = row_order(labels) if len(labels) == len(entries) and entries.ndim == 1 else None
         return Entries(entries[np.argsort(order)] if order else entries)
     if not np.isfinite(entries).all():
         raise InputError("The numbers hold NaN or an infinite number.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.shots import moments
-from witness_engine.statistics.solving import cheapest
+from witness_engine.statistics.solving import find_minimum
 
 _NEWTON_STEPS = 5
 _LEAST_RETURN = 1e-9
@@ -55,7 +55,7 @@ class Bet:
             return (log_goal + np.vecdot(forecast, gains - np.log1p(gains)) @ shots) / sizes
 
         gaussian = math.sqrt(2 * log_goal / (variances @ counted))
-        size = np.asarray(cheapest(violation_needed, gaussian / 64, gaussian * 2))
+        size = np.asarray(find_minimum(violation_needed, gaussian / 64, gaussian * 2))
         losses = floors(size) - 1
         fee = size * (offset + tops.sum()) / unit + shots @ losses
         return cls(np.log1p(losses[:, None] + size * slopes), float(fee))

@@ -7,7 +7,7 @@ state. The forecast only decides where that costs least, and must not come from 
 import numpy as np
 
 from witness_engine.numerics.linalg import Array
-from witness_engine.statistics.solving import cheapest
+from witness_engine.statistics.solving import find_minimum
 
 _QUDIT_ROUNDS = 2
 
@@ -30,7 +30,7 @@ def covering_angle(weights: Array, forecast: Array, angles: Array, price: float 
         spreads = np.sqrt(np.vecdot(forecast, np.square(inverses - means[..., None])))
         return cosines / (means + price * spreads)
 
-    headroom = cheapest(lambda h: h - cosines * pivots(h), 1e-3, 1 / angles)
+    headroom = find_minimum(lambda h: h - cosines * pivots(h), 1e-3, 1 / angles)
     pivot, depths = pivots(headroom)[:, None], gaps + headroom[:, None]
     # This is λ²/4(h − w) + h − λ cos β with λ/2 as the pivot, written so that nothing cancels.
     rises = np.square(depths - pivot) / depths + 4 * pivot * np.sin(angles[:, None] / 2) ** 2

@@ -53,7 +53,7 @@ class FixedTest:
             raising.flat,
             shots,
             partial(as_read, model, allowances),
-            lambda noise: raising.tuned(hedged(as_read(model, allowances, noise), shots), price),
+            lambda noise: raising.tuned(add_doubt(as_read(model, allowances, noise), shots), price),
             start=model.tolerance() / 2,
         )
 
@@ -99,7 +99,7 @@ class FixedTest:
         noise = start
         for _ in range(_TUNING_ROUNDS):
             noise = largest_noise(partial(margin, tuned_for(noise)))
-        return cls(offset, tuned_for(noise), flat, hedged(chances(noise), shots), shots)
+        return cls(offset, tuned_for(noise), flat, add_doubt(chances(noise), shots), shots)
 
     @cached_property
     def bet(self) -> Bet:
@@ -129,7 +129,7 @@ def as_read(model: ShotModel, allowances: Allowances, noise: float) -> Array:
     return model.classes.with_local_noise(chances, min(2 * float(errors.mean()), 1))
 
 
-def hedged(chances: Array, shots: Array) -> Array:
+def add_doubt(chances: Array, shots: Array) -> Array:
     """The same with one shot's worth of doubt in each row, so that no outcome is impossible."""
     doubt = np.maximum(1 / (shots[:, None] + 1), _LEAST_DOUBT)
     return (1 - doubt) * np.maximum(chances, 0) + doubt / chances.shape[1]

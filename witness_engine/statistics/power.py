@@ -9,7 +9,7 @@ import numpy as np
 from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.apparatus import Apparatus
-from witness_engine.statistics.fixed_test import LOG_GAIN_NEEDED, FixedTest, as_read, hedged
+from witness_engine.statistics.fixed_test import LOG_GAIN_NEEDED, FixedTest, add_doubt, as_read
 from witness_engine.statistics.shots import Noise, ShotModel, moments
 from witness_engine.statistics.solving import first_root, largest_noise
 
@@ -48,7 +48,7 @@ class Budget:
         even = np.full(len(model.weights), shots / len(model.weights))
         if self.even:
             return whole_shots(even, shots)
-        chances = hedged(as_read(model, self.allowances, model.tolerance() / 2), even)
+        chances = add_doubt(as_read(model, self.allowances, model.tolerance() / 2), even)
         first = self._test_with(whole_shots(np.sqrt(moments(chances, model.weights)[1]), shots))
         return whole_shots(np.sqrt(moments(first.forecast, first.tuned)[1]), shots)
 

@@ -44,7 +44,7 @@ def first_root(
     return low, high
 
 
-def cheapest(cost: Callable[[Array], Array], low: Array | float, high: Array | float) -> Array:
+def find_minimum(cost: Callable[[Array], Array], low: Array | float, high: Array | float) -> Array:
     """Near where `cost` is least between two positive limits, for many problems at once.
 
     `cost` takes and returns arrays with one more axis in front, which counts the trial points.

@@ -11,7 +11,7 @@ SAFETY = 1e-12  # added to an offset, so that another machine's rounding still f
 DECIMALS = 7  # of a certificate's factors: shorter files, for a millionth of tolerance
 
 
-def paid_for(witness: Witness) -> Witness:
+def raise_offset_to_proof(witness: Witness) -> Witness:
     """Rescaled, after its offset has risen by whatever its certificate leaves unproved."""
     return replace(witness, offset=witness.offset - min(witness.proved_floor, 0)).rescaled()
 
@@ -22,7 +22,7 @@ def plain_phases(bases: Array) -> Array:
     return bases * np.exp(-1j * np.angle(np.take_along_axis(bases, first, axis=-2)))
 
 
-def compact(factor: Array) -> Array:
+def trim_factor(factor: Array) -> Array:
     """Nearly the same F F† from fewer columns and digits."""
     left, sizes, _ = np.linalg.svd(factor, full_matrices=False)
     rank = max(1, int((sizes > 1e-3).sum()))

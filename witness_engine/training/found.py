@@ -31,7 +31,7 @@ def nothing_found(request: Request, cut_short: bool) -> NoWitnessError:
     )
 
 
-def curves(goal: Goal, best: ShotModel | None, merit: float) -> dict[str, float]:
+def progress_values(goal: Goal, best: ShotModel | None, merit: float) -> dict[str, float]:
     """The live curves of a race, both under the goal's kind of noise."""
     values = {"proved tolerance": best.under(goal.noise).tolerance() if best else 0.0}
     if goal.apparatus or math.isfinite(goal.shots):

@@ -7,11 +7,11 @@ from witness_engine.errors import NoWitnessError
 from witness_engine.progress import Monitor, Progress
 from witness_engine.states import MAX_PARTIES, SymmetricState
 from witness_engine.training.certified.search import search
-from witness_engine.training.found import TIE, Found, curves
+from witness_engine.training.found import TIE, Found, progress_values
 from witness_engine.training.pairs.search import pair_search, suits_pair_search
 from witness_engine.training.request import Request
 from witness_engine.training.symmetric.frames import symmetric_view
-from witness_engine.training.symmetric.lifting import lifted, shared_axes
+from witness_engine.training.symmetric.lifting import lift_witness, shared_axes
 from witness_engine.training.symmetric.search import symmetric_search
 from witness_engine.training.tidy_axes import tidy_axes
 from witness_engine.training.workers import Workers
@@ -46,7 +46,7 @@ def _best_found(
     first = replace(request, max_seconds=limit and share * limit)
     try:
         found = symmetric_search(first, view[0], workers, monitor.part(0, share), fixed)
-        found = replace(found, witness=lifted(found.witness, target, view[1], request.bases))
+        found = replace(found, witness=lift_witness(found.witness, target, view[1], request.bases))
     except NoWitnessError:
         found = None
     # At seven qubits the general search takes minutes, so it runs only if asked to or needed.
@@ -75,7 +75,7 @@ def _showing_the_better(request: Request, monitor: Monitor, found: Found | None)
     if found is None:
         return monitor
     model = found.witness.shot_model
-    held = curves(request.goal, model, request.goal.merit(model))
+    held = progress_values(request.goal, model, request.goal.merit(model))
     *_, aim = held
 
     def report(progress: Progress) -> None:

@@ -9,7 +9,7 @@ from witness_engine.numerics.linalg import PAULI_BASES
 from witness_engine.numerics.partitions import bipartitions
 from witness_engine.training.certified.frames import natural_frame, seen_in
 from witness_engine.training.certified.proof import Candidate
-from witness_engine.training.certified.start_groups import opening_groups, thinned
+from witness_engine.training.certified.start_groups import limit_starts, opening_groups
 from witness_engine.training.certified.starts import pauli_starts
 from witness_engine.training.certified.symmetry import Symmetry
 from witness_engine.training.request import Request
@@ -64,9 +64,9 @@ def test_the_certificate_survives_the_way_back_to_the_lab(rules_out, rng):
 
 def test_a_short_time_keeps_the_cheapest_starts(rng):
     groups = opening_groups(Request.checked(state("w:5"), 3))
-    few = thinned(groups, 1.0)
+    few = limit_starts(groups, 1.0)
     assert sum(group.step_cost for group in few) <= 1.0
     assert [len(group.problem.partitions) for group in few] == [2]
-    (group,) = thinned(opening_groups(Request.checked(random_state(rng, (2, 2, 2)), 3)), 0)
+    (group,) = limit_starts(opening_groups(Request.checked(random_state(rng, (2, 2, 2)), 3)), 0)
     assert len(group.batch) == 1
     assert group.problem.turning

@@ -10,8 +10,8 @@ from witness_engine.states import symmetric_state
 from witness_engine.states.bloch import axis_basis
 from witness_engine.states.dicke import embedding, powers, product_amplitudes
 from witness_engine.training.request import Request
-from witness_engine.training.symmetric.frames import symmetric_view, upright
-from witness_engine.training.symmetric.lifting import lifted
+from witness_engine.training.symmetric.frames import align_state, symmetric_view
+from witness_engine.training.symmetric.lifting import lift_witness
 from witness_engine.training.symmetric.search import symmetric_search
 from witness_engine.training.workers import Workers
 from witness_engine.witness.file import witness_from_dict, witness_to_dict
@@ -50,7 +50,7 @@ def test_other_states_have_no_symmetric_view(name):
 )
 def test_the_axis_of_symmetry_is_found_wherever_it_points(name, order):
     amplitudes = turned(state(name).amplitudes)
-    seen = upright(amplitudes)
+    seen = align_state(amplitudes)
     assert (seen.order, seen.real) == (order, True)
     rebuilt = powers(seen.frame, len(amplitudes) - 1)[-1] @ seen.amplitudes
     assert abs(np.vdot(rebuilt, amplitudes)) == pytest.approx(1)
@@ -74,7 +74,7 @@ def test_a_small_disguised_state_gets_a_dense_witness_with_a_dense_proof():
     request = Request.checked(disguised("w:4"), 4, noise="local")
     view, turns = symmetric_view(request.target)
     found = symmetric_search(request, view, Workers(), SILENT).witness
-    witness = lifted(found, request.target, turns, None)
+    witness = lift_witness(found, request.target, turns, None)
     assert witness_to_dict(witness)["format"] == 1
     assert witness.proved_floor >= -witness.slack
     assert witness.usable_local_tolerance >= 0.121

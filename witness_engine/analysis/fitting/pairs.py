@@ -9,9 +9,9 @@ from witness_engine.analysis.fitting.program import FittedWeights
 from witness_engine.numerics.linalg import Array, complex_normal, dagger
 from witness_engine.numerics.pair_settings import PairSettings
 from witness_engine.progress import Monitor
-from witness_engine.training.certified.proof import compact
+from witness_engine.training.finishing import trim_factor
 from witness_engine.training.pairs import starts
-from witness_engine.training.pairs.descent import STEPS_A_PASS, improved
+from witness_engine.training.pairs.descent import STEPS_A_PASS, refine_points
 from witness_engine.training.pairs.problem import PairProblem
 from witness_engine.training.workers import Workers
 
@@ -48,15 +48,17 @@ def smoothed_state(bases: list[Array], counts: Array) -> Array:
 
 def fit_pair(problem: PairProblem, bases: list[Array], monitor: Monitor) -> FittedWeights | None:
     """Textbook weights where they suffice, since they chase no noise, and else a descent."""
-    chosen = starts.best_distinct(problem, list(starts.for_bases(problem, bases)), 1)
+    chosen = starts.best_distinct(problem, list(starts.points_for_bases(problem, bases)), 1)
     if not chosen or problem.terms.violation(problem.target)[0] <= 0:
         return None
     if problem.reach(chosen[0]) <= 0:
         affordable = _DESCENT_SECONDS / STEPS_A_PASS / problem.step_seconds(len(bases[0]))
         if passes := min(int(affordable), _MOST_PASSES):
             quiet, rng = Monitor(cancelled=monitor.cancelled), np.random.default_rng(0)
-            chosen = improved(problem, chosen, passes, rng, quiet, turning=False, run=Workers().map)
-    entry = problem.terms.entry([compact(factor) for factor in chosen[0].factors])
+            chosen = refine_points(
+                problem, chosen, passes, rng, quiet, turning=False, run=Workers().map
+            )
+    entry = problem.terms.entry([trim_factor(factor) for factor in chosen[0].factors])
     return FittedWeights(chosen[0].weights.ravel(), (entry,))
 
 

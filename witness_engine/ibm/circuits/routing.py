@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 from qiskit import QuantumCircuit
 
 from witness_engine.errors import InputError
-from witness_engine.ibm.circuits.transpiling import transpiled
+from witness_engine.ibm.circuits.transpiling import transpile_for_device
 from witness_engine.ibm.devices import Device
 
 _GROUPS_TRIED = 4
@@ -149,14 +149,14 @@ def _orders(
     qubits = sorted(group)
     if len(qubits) <= _MOST_QUBITS_TO_PERMUTE:
         return permutations(qubits)
-    _, first_wires, _ = transpiled(preparation, device.part(qubits), None)
+    _, first_wires, _ = transpile_for_device(preparation, device.part(qubits), None)
     return [tuple(qubits[wire] for wire in first_wires)]
 
 
 def route_on(preparation: QuantumCircuit, device: Device, qubits: tuple[int, ...]) -> Routed:
     """With party k starting on `qubits[k]`."""
     part = device.part(qubits)
-    circuit, _, wires = transpiled(preparation, part, list(range(len(qubits))))
+    circuit, _, wires = transpile_for_device(preparation, part, list(range(len(qubits))))
     return Routed(circuit=circuit, qubits=qubits, wires=wires, device=device, part=part)
 
 

@@ -8,7 +8,7 @@ from witness_engine.ibm.devices import Device
 _SAME_EACH_TIME = {"optimization_level": 2, "seed_transpiler": 0}
 
 
-def transpiled(
+def transpile_for_device(
     circuit: QuantumCircuit, part: Device, layout: list[int] | None
 ) -> tuple[QuantumCircuit, tuple[int, ...], tuple[int, ...]]:
     """The circuit for `part`, and the wire on which each of its qubits starts, and ends."""

@@ -15,7 +15,7 @@ from qiskit_ibm_runtime.decoders.result_decoder import ResultDecoder
 from witness_engine.errors import WitnessError, quoted
 from witness_engine.ibm.devices import Device
 from witness_engine.ibm.hardware.pacing import Pacer
-from witness_engine.ibm.hardware.refusals import NotFoundError, OutageError, ServiceError, explained
+from witness_engine.ibm.hardware.refusals import NotFoundError, OutageError, ServiceError, explain
 
 RESULT_SECONDS = 60
 _CHANNEL = "ibm_quantum_platform"
@@ -214,7 +214,7 @@ class Account:
             raise
         except Exception as error:
             where = f"the instance {instance.name}" if instance else "the instance"
-            raise explained(error, where) or self._unexplained(error) from None
+            raise explain(error, where) or self._unexplained(error) from None
 
     def without_key(self, text: object) -> str:
         """One short line of a server's text, which might echo the key."""

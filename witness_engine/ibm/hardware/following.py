@@ -43,10 +43,10 @@ def refresh(account: Account, run_id: str) -> Sweep:
     for number, batch in enumerate(sweep.batches):
         if batch.state != "done" or batch.duplicates.keys() & set(sweep.live_duplicates):
             try:
-                sweep = save_batch(sweep, number, reconciled(account, sweep, batch))
+                sweep = save_batch(sweep, number, reconcile_batch(account, sweep, batch))
             except ServiceError as error:
                 errors.append(error)
-    sweep = assessed(sweep)
+    sweep = assess_and_save(sweep)
     if errors:
         raise errors[0]
     return _with_holdups(account, sweep)
@@ -111,13 +111,13 @@ def save_batch(sweep: Sweep, number: int, batch: Batch) -> Sweep:
     return save_sweep(replace(sweep, batches=batches))
 
 
-def assessed(sweep: Sweep) -> Sweep:
+def assess_and_save(sweep: Sweep) -> Sweep:
     """With a point for all counts that have come in, and saved if that changes it."""
     judged = assess(sweep)
     return sweep if judged.points == sweep.points else save_sweep(judged)
 
 
-def reconciled(account: Account, sweep: Sweep, batch: Batch) -> Batch:
+def reconcile_batch(account: Account, sweep: Sweep, batch: Batch) -> Batch:
     """The batch as IBM knows it. Which copy counts depends on their states, never on results."""
     jobs, states = _jobs_of(account, sweep, batch)
     if batch.state == "done":

@@ -34,7 +34,7 @@ _BY_STATUS = {
 }
 
 
-def explained(error: BaseException, instance: str) -> ServiceError | None:
+def explain(error: BaseException, instance: str) -> ServiceError | None:
     """The plain error behind one of the client's, if it has a known cause."""
     cause: BaseException | None = error
     while cause is not None:

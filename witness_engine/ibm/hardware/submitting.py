@@ -12,9 +12,9 @@ from qiskit_ibm_runtime import Sampler
 from witness_engine.ibm.circuits.batching import allowed_seconds
 from witness_engine.ibm.hardware.account import Account
 from witness_engine.ibm.hardware.following import (
-    assessed,
+    assess_and_save,
     load_for,
-    reconciled,
+    reconcile_batch,
     refresh,
     save_batch,
 )
@@ -37,15 +37,15 @@ def submit(account: Account, proposal: Proposal, *, monitor: Monitor = SILENT) -
     experiment = proposal.experiment
     for slot in experiment.slots:  # a circuit that the device cannot run is refused first
         experiment.device_circuit(slot)
-    run_id, due = _reopened(account, proposal) if proposal.resumes else _opened(proposal)
+    run_id, due = _reopen_run(account, proposal) if proposal.resumes else _open_run(proposal)
     for done, number in enumerate(due):
         monitor.report(Progress(done / len(due), f"Sending job {done + 1} of {len(due)}"))
         if not _sent(account, proposal, run_id, number, monitor):
             break
-    return assessed(load_for(account, run_id))
+    return assess_and_save(load_for(account, run_id))
 
 
-def _opened(proposal: Proposal) -> tuple[str, list[int]]:
+def _open_run(proposal: Proposal) -> tuple[str, list[int]]:
     """A new saved run, and the numbers of the batches to send."""
     record = proposal.experiment.record(source="hardware", instance=proposal.instance.crn)
     tagged = tuple(replace(b, tag=f"witness-{secrets.token_hex(12)}") for b in record.batches)
@@ -53,7 +53,7 @@ def _opened(proposal: Proposal) -> tuple[str, list[int]]:
     return sweep.id, list(range(len(tagged)))
 
 
-def _reopened(account: Account, proposal: Proposal) -> tuple[str, list[int]]:
+def _reopen_run(account: Account, proposal: Proposal) -> tuple[str, list[int]]:
     """The run with the confirmed batches unsent again, but for those that have a new job by now."""
     sweep, experiment = refresh(account, proposal.resumes), proposal.experiment
     confirmed = {(batch.tag, batch.job_id) for batch in experiment.batches}
@@ -92,7 +92,7 @@ def _sent(account: Account, proposal: Proposal, run_id: str, number: int, monito
             batch = replace(batch, problem=f"A job could not be submitted. {error}")
         sweep = save_batch(load_for(account, run_id), number, batch)
         try:  # a request that failed may have made a job, and one that succeeded several
-            batch = reconciled(account, sweep, batch)
+            batch = reconcile_batch(account, sweep, batch)
         except ServiceError:
             note = "IBM could not be asked about duplicate jobs. Check the status again soon."
             batch = replace(batch, problem=f"{batch.problem} {note}".strip())

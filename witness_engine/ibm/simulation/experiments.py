@@ -58,7 +58,7 @@ def simulate_sweep(
     at_once = _CIRCUITS_A_CALL if kind is Simulator else 1
     chunks = [slots[first : first + at_once] for first in range(0, len(slots), at_once)]
     share = 0.7 if options.tomography else 0.95
-    batches = _simulated(plan, chunks, lambda _: simulator, options.seed, monitor.part(0, share))
+    batches = _run_chunks(plan, chunks, lambda _: simulator, options.seed, monitor.part(0, share))
     return assess(replace(plan.record(source="simulated"), batches=batches), monitor.part(share, 1))
 
 
@@ -82,7 +82,7 @@ def simulate_sizes(
     def simulator(slot: Slot) -> Simulator:
         return WideSimulator(plan.routed_for(slot), zz_khz=0)  # there is no delay for it to act in
 
-    batches = _simulated(plan, chunks, simulator, options.seed, monitor.part(0, 0.9))
+    batches = _run_chunks(plan, chunks, simulator, options.seed, monitor.part(0, 0.9))
     return assess(replace(plan.record(source="simulated"), batches=batches), monitor.part(0.9, 1))
 
 
@@ -91,7 +91,7 @@ def _model_of(options: SweepOptions | SizeOptions) -> Device:
     return fake_device(options.backend)
 
 
-def _simulated(
+def _run_chunks(
     plan: DevicePlan,
     chunks: Sequence[Sequence[Slot]],
     simulator: Callable[[Slot], Simulator],

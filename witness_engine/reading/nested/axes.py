@@ -169,10 +169,10 @@ def _named_axes(node: Node, shape: tuple[int, ...]) -> list[Axis]:
     for size, named in lists.items():
         places = [n for n in range(len(shape)) if shape[n] == size]
         named = [entry for entry in named if entry[1].role != "slice"] or named[:1]
-        chosen = [axis for _, axis in sorted(named, key=lambda entry: _turn(entry[0]))]
+        chosen = [axis for _, axis in sorted(named, key=lambda entry: _axis_key(entry[0]))]
         if len(set(map(repr, chosen))) == 1 and (chosen[0].role == "party" or len(places) == 1):
             chosen = chosen[:1] * len(places)
-        elif len({_turn(name) for name, _ in named}) < len(named) or len(chosen) != len(places):
+        elif len({_axis_key(name) for name, _ in named}) < len(named) or len(chosen) != len(places):
             if len(places) == 2 and [axis.role for axis in chosen] == ["setting"]:
                 places = places[:1]  # as many settings as outcomes
             elif named and named[0][1].role != "slice":
@@ -187,7 +187,7 @@ def _named_axes(node: Node, shape: tuple[int, ...]) -> list[Axis]:
     return axes
 
 
-def _turn(name: str) -> int:
+def _axis_key(name: str) -> int:
     """Which of several axes a list's name points to."""
     named = set(words(name))
     numbers = [int(word[:3]) for word in named if word.isdecimal()]

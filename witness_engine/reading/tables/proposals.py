@@ -39,10 +39,10 @@ _PARTY_ORDER = [
 
 def proposed_roles(part: Part, options: ReadOptions) -> Roles:
     """From each role to its column. What is not clear is left out."""
-    given = _located(part, options.all_columns)
+    given = _locate_columns(part, options.all_columns)
     declined = {family_of(role) for role, name in options.all_columns.items() if role not in given}
     settled = declined | {family_of(role) for role in given}
-    own = None if part.roles is None else _located(part, part.roles)
+    own = None if part.roles is None else _locate_columns(part, part.roles)
     if "delay" in given or "projector" in given:
         settled |= {"measured", "outcome"}
     roles = dict(given)
@@ -100,7 +100,7 @@ def is_running_index(part: Part, column: int) -> bool:
     return constant or numbers == list(range(first, first + len(numbers)))
 
 
-def _located(part: Part, names: Mapping[str, str]) -> Roles:
+def _locate_columns(part: Part, names: Mapping[str, str]) -> Roles:
     roles: Roles = {}
     for role, name in names.items():
         column = part.find(name)
@@ -127,12 +127,12 @@ def _label_roles(part: Part, options: ReadOptions, given: Roles) -> Roles:
     settings = _setting_roles(part, free) if by_outcome else {}
     if settings and not part.is_numeric(min(settings.values())):
         return settings | outcomes
-    if whole := _holding(part, free, lambda c: label_of(c, bare_angles=c.startswith("("))):
+    if whole := _label_columns(part, free, lambda c: label_of(c, bare_angles=c.startswith("("))):
         # Beside a column of bases such as HV or DA, the projectors are the more varied.
         if len(whole) > 1 and (has_outcome or port_columns(part, free, len(whole))):
             return _parties(part, whole) | outcomes
         return {"projector": max(whole, key=lambda c: len(set(part.sample(c))))} | outcomes
-    if len(letters := _holding(part, free, polarisation_letters)) > 1:
+    if len(letters := _label_columns(part, free, polarisation_letters)) > 1:
         return _parties(part, letters) | outcomes
     if free and grid_columns(part, down := (letters or free)[0]):
         corner = set(head.words(re.split(r"[\\/|]", part.headings[down])[0]))
@@ -156,7 +156,7 @@ def _outcome_roles(part: Part, free: list[int]) -> Roles:
         and _mostly(part, column, _OUTCOME_CELL.fullmatch)
     ]
     if len(found) > 1 and all(len(names[column]) == 2 for column in found):
-        return {f"outcome{party}": column for party, column in enumerate(_ordered(part, found))}
+        return {f"outcome{party}": column for party, column in enumerate(_party_order(part, found))}
     return {"outcome": found[0]} if found else {}
 
 
@@ -183,7 +183,7 @@ def _mostly(part: Part, column: int, holds: Callable[[str], object]) -> bool:
     return 2 * sum(times for cell, times in cells.items() if holds(cell)) >= cells.total() > 0
 
 
-def _holding(part: Part, free: list[int], read: Callable[[str], str | None]) -> list[int]:
+def _label_columns(part: Part, free: list[int], read: Callable[[str], str | None]) -> list[int]:
     """A column of dashes is not a column of A, so labels must vary."""
     found = [column for column in free if _mostly(part, column, read)]
     varied = [c for c in found if len(set(filter(None, map(read, set(part.sample(c)))))) > 1]
@@ -231,10 +231,10 @@ def _are_turned(angles: list[float | None]) -> bool:
 
 
 def _parties(part: Part, columns: list[int]) -> Roles:
-    return {f"party{party}": column for party, column in enumerate(_ordered(part, columns))}
+    return {f"party{party}": column for party, column in enumerate(_party_order(part, columns))}
 
 
-def _ordered(part: Part, columns: list[int]) -> list[int]:
+def _party_order(part: Part, columns: list[int]) -> list[int]:
     """Alice before Bob and alpha before beta, wherever they stand. Otherwise left to right."""
     named = [set(head.words(part.headings[column])) for column in columns]
     ranks = [[rank for rank, known in enumerate(_PARTY_ORDER) if known & own] for own in named]

@@ -75,7 +75,7 @@ def table_part(table: TextTable, name: str = "", *, whole: bool = True) -> Part 
     top = list(islice(table.rows(), TOP_ROWS))
     if max((len(row.cells) for row in top), default=0) > MAX_COLUMNS:
         return None
-    if turned := _upright(table, top, name):
+    if turned := _transposed_part(table, top, name):
         return turned
     if (shape := _shape(table, top)) is None:
         return None
@@ -111,7 +111,7 @@ def table_part(table: TextTable, name: str = "", *, whole: bool = True) -> Part 
     )
 
 
-def _upright(table: TextTable, top: Sequence[Row], name: str) -> Part | None:
+def _transposed_part(table: TextTable, top: Sequence[Row], name: str) -> Part | None:
     """A row of labels above a row of counts, and perhaps one of times, turned into columns."""
     rows = [row for row in top if not row.is_comment]
     for at, row in list(enumerate(rows))[-8:-1]:

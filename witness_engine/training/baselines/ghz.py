@@ -8,7 +8,7 @@ from witness_engine.errors import NoWitnessError
 from witness_engine.numerics.linalg import Array
 from witness_engine.states.bloch import axis_basis
 from witness_engine.states.symmetric import SymmetricState
-from witness_engine.training.finishing import paid_for
+from witness_engine.training.finishing import raise_offset_to_proof
 from witness_engine.witness.forms.symmetric import symmetric_witness
 from witness_engine.witness.forms.symmetric.blocks import SplitFactor
 from witness_engine.witness.record import ROUNDING, Witness
@@ -71,4 +71,4 @@ def _proved(
         name=f"{target.name} {method}".strip(),
         method=method,
     )
-    return paid_for(witness)
+    return raise_offset_to_proof(witness)

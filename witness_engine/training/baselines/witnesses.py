@@ -27,7 +27,7 @@ from witness_engine.training.baselines.frames import (
 from witness_engine.training.baselines.ghz import ghz_fidelity_witness, ghz_stabiliser_witness
 from witness_engine.training.baselines.grouping import Grouping, groupings
 from witness_engine.training.baselines.unbiased import unbiased_witness
-from witness_engine.training.finishing import paid_for
+from witness_engine.training.finishing import raise_offset_to_proof
 from witness_engine.training.local_operators import apply_to_each
 from witness_engine.witness.certificate import Entry, Term
 from witness_engine.witness.claims import Claim, claim_for
@@ -185,7 +185,7 @@ def _proved(method: str, bound: _Bound, offset: float, subtracted: Iterable[Sett
         name=f"{bound.target.name} {method}".strip(),
         method=method,
     )
-    return paid_for(witness)  # the terms that were dropped as negligible
+    return raise_offset_to_proof(witness)  # the terms that were dropped as negligible
 
 
 def _entry(bound: _Bound, partition: Partition) -> Entry:

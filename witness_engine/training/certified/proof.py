@@ -20,7 +20,7 @@ from witness_engine.statistics.goal import Goal
 from witness_engine.statistics.outcomes import JointOutcomes
 from witness_engine.statistics.shots import ShotModel
 from witness_engine.training.certified.problem import Problem, StartBatch, party_bases
-from witness_engine.training.finishing import SAFETY, compact, plain_phases
+from witness_engine.training.finishing import SAFETY, plain_phases, trim_factor
 from witness_engine.training.request import Request
 from witness_engine.witness.certificate import Entry, Term, proved_floor
 from witness_engine.witness.record import Setting, Witness
@@ -74,7 +74,7 @@ class Candidate:
             moved = factor.reshape(*dims, -1).transpose(*image, -1).reshape(factor.shape)
             # Under a partial transpose, a local rotation acts as its conjugate.
             frame = kron(f.conj() if j in transpose else f for j, f in enumerate(problem.frame))
-            terms.append(Term(transpose, compact(frame @ moved / np.sqrt(scale))))
+            terms.append(Term(transpose, trim_factor(frame @ moved / np.sqrt(scale))))
         return Entry(partition, tuple(terms))
 
 

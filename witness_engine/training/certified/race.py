@@ -14,7 +14,7 @@ from witness_engine.training.certified.descent import Stage, descend
 from witness_engine.training.certified.problem import Problem, StartBatch
 from witness_engine.training.certified.proof import Candidate
 from witness_engine.training.certified.start_groups import StartGroup
-from witness_engine.training.found import TIE, curves
+from witness_engine.training.found import TIE, progress_values
 from witness_engine.training.workers import Workers
 
 
@@ -123,7 +123,7 @@ class Race:
             advanced.setdefault(group, []).append(batch)
             if candidate:
                 self._consider(candidate)
-            values = curves(self.goal, self.best.model if self.best else None, self.merit)
+            values = progress_values(self.goal, self.best.model if self.best else None, self.merit)
             monitor.report(Progress((done + 1) / len(tasks), activity, values))
         self.cut_short |= monitor.cancelled() or time.time() >= deadline
         return [

@@ -15,7 +15,7 @@ from witness_engine.numerics.partitions import (
 from witness_engine.progress import Monitor
 from witness_engine.training.certified.cost import price_and_conditions
 from witness_engine.training.certified.race import Race
-from witness_engine.training.certified.start_groups import StartGroup, opening_groups, thinned
+from witness_engine.training.certified.start_groups import StartGroup, limit_starts, opening_groups
 from witness_engine.training.found import LEAST_TOLERANCE, Found, break_even_price, nothing_found
 from witness_engine.training.request import Request
 from witness_engine.training.workers import Workers
@@ -36,7 +36,7 @@ def search(
     affordable = (request.max_seconds or math.inf) / _SECONDS_PER_STEP_COST
     hurried = _step_cost(groups) > affordable
     if hurried:
-        groups = thinned(groups, affordable)
+        groups = limit_starts(groups, affordable)
     workers.expect(_step_cost(groups) * _SECONDS_PER_STEP_COST)
     price, conditions = price_and_conditions(request.goal, request.target.dims)
     race = Race(request.goal, workers, monitor, deadline)

@@ -62,7 +62,7 @@ def opening_groups(request: Request, smaller: Witness | None = None) -> list[Sta
     return [group for group in groups if len(group.batch)]
 
 
-def thinned(groups: list[StartGroup], step_cost: float) -> list[StartGroup]:
+def limit_starts(groups: list[StartGroup], step_cost: float) -> list[StartGroup]:
     """As many of the starts as fit this cost of a step, cheap ones first, and at least one."""
     queue = sorted(
         (not group.problem.turning, group.row_cost * (row + 1), index)

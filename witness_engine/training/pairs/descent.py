@@ -28,7 +28,7 @@ _SETTLED = 1.5e-4
 _GROWTH, _MOST_GROWTH = 1.15, 10
 
 
-def improved(
+def refine_points(
     problem: PairProblem,
     starts: Sequence[PairPoint],
     passes: int,

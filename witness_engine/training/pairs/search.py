@@ -13,10 +13,10 @@ from witness_engine.progress import Monitor, Progress
 from witness_engine.states import MAX_DIMENSION
 from witness_engine.statistics.outcomes import JointOutcomes
 from witness_engine.statistics.shots import ShotModel
-from witness_engine.training.finishing import SAFETY, compact, plain_phases
+from witness_engine.training.finishing import SAFETY, plain_phases, trim_factor
 from witness_engine.training.found import LEAST_TOLERANCE, TIE, Found, nothing_found
 from witness_engine.training.pairs import starts
-from witness_engine.training.pairs.descent import STEPS_A_PASS, improved
+from witness_engine.training.pairs.descent import STEPS_A_PASS, refine_points
 from witness_engine.training.pairs.problem import PairPoint, PairProblem
 from witness_engine.training.request import Request
 from witness_engine.training.workers import Workers
@@ -57,13 +57,13 @@ def pair_search(
     passes = int(seconds / step_seconds / STEPS_A_PASS)
     count = min(max(passes // _PASSES_A_START, 1), _MOST_STARTS)
     if request.bases:
-        opening = list(starts.for_bases(problem, _stacks(request.bases)))
+        opening = list(starts.points_for_bases(problem, _stacks(request.bases)))
     elif smaller:
         rows = [setting.bases for setting in smaller.settings]
         rows += rows[-1:] * (request.settings - len(rows))
-        opening = list(starts.for_bases(problem, _stacks(rows)))
+        opening = list(starts.points_for_bases(problem, _stacks(rows)))
     else:
-        opening = list(starts.textbook(problem, request.settings))
+        opening = list(starts.textbook_points(problem, request.settings))
     opening = starts.best_distinct(problem, opening, max(2 * count // 3, 1))
 
     def stopped() -> bool:
@@ -72,9 +72,11 @@ def pair_search(
     chosen = list(opening)
     if not request.bases:
         spare = range(count - len(opening) if opening else 0)
-        chosen += [starts.shaken(problem, opening[n % len(opening)], rng) for n in spare]
+        chosen += [starts.perturb_bases(problem, opening[n % len(opening)], rng) for n in spare]
     watch = Monitor(monitor.report, stopped)
-    ends = improved(problem, chosen, passes, rng, watch, turning=not request.bases, run=workers.map)
+    ends = refine_points(
+        problem, chosen, passes, rng, watch, turning=not request.bases, run=workers.map
+    )
     # Where a textbook witness ties with the best, a lab prefers it.
     scores = [_merit(request, problem, point) + TIE for point in opening]
     scores += [_merit(request, problem, point) for point in ends]
@@ -104,12 +106,13 @@ def _witness(request: Request, problem: PairProblem, point: PairPoint) -> Witnes
     gain = problem.gain(point)
     weights = point.weights.reshape(request.settings, -1) / gain
     rows = request.bases or zip(*map(plain_phases, point.bases), strict=True)
+    factors = [trim_factor(factor) for factor in point.factors / math.sqrt(gain)]
     unshifted = Witness(
         target=request.target,
         settings=tuple(map(Setting, rows, weights - weights.mean(axis=1, keepdims=True))),
         offset=0.0,
         rules_out=request.rules_out,
-        certificate=(problem.terms.entry([compact(f) for f in point.factors / math.sqrt(gain)]),),
+        certificate=(problem.terms.entry(factors),),
         method="certified",
         shots=request.shots,
     )

@@ -13,7 +13,7 @@ from witness_engine.training.pairs.problem import PairPoint, PairProblem
 _SHAKE = 0.5
 
 
-def textbook(problem: PairProblem, settings: int) -> Iterator[PairPoint]:
+def textbook_points(problem: PairProblem, settings: int) -> Iterator[PairPoint]:
     """Textbook witnesses on the levels of the kets that stand out in the target."""
     for ket in _leading_kets(problem):
         frame = schmidt_bases(ket, problem.dims)
@@ -97,7 +97,7 @@ def textbook_point(
     return PairPoint(tuple(bases), weights, np.concatenate(factors, axis=2))
 
 
-def for_bases(problem: PairProblem, bases: Sequence[Array]) -> Iterator[PairPoint]:
+def points_for_bases(problem: PairProblem, bases: Sequence[Array]) -> Iterator[PairPoint]:
     """Weights for given bases: on each setting's best matching of outcomes, or by their chances."""
     settings = PairSettings(bases)
     tables = settings.probabilities(problem.target)
@@ -122,7 +122,7 @@ def matchings(tables: Array) -> Array:
     return matched
 
 
-def shaken(problem: PairProblem, point: PairPoint, rng: np.random.Generator) -> PairPoint:
+def perturb_bases(problem: PairProblem, point: PairPoint, rng: np.random.Generator) -> PairPoint:
     """The point with its bases turned at random, the two parties' in step, and new weights."""
     levels = min(problem.dims)
     noise = _SHAKE * complex_normal(rng, len(point.weights), levels, levels) / np.sqrt(levels)
@@ -131,4 +131,4 @@ def shaken(problem: PairProblem, point: PairPoint, rng: np.random.Generator) -> 
     bases = [side.copy() for side in point.bases]
     bases[0][..., :levels] = bases[0][..., :levels] @ turn
     bases[1][..., :levels] = bases[1][..., :levels] @ turn.conj()
-    return next(for_bases(problem, bases), point)
+    return next(points_for_bases(problem, bases), point)

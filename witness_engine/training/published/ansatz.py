@@ -8,10 +8,10 @@ import tensorflow as tf
 from witness_engine.numerics.linalg import Array
 from witness_engine.states import State
 from witness_engine.training.published.adam import Adam, Tuning
-from witness_engine.training.published.compiling import compiled
+from witness_engine.training.published.compiling import compile_step
 from witness_engine.training.published.packing import hermitian_of, packed, rows_first
 from witness_engine.training.published.parameters import Parameters
-from witness_engine.training.published.products import joined, rearranging
+from witness_engine.training.published.products import pack_kron, permutation_op
 from witness_engine.training.published.starts import Starts
 
 # At a fixed rate the loss, being a maximum, jitters for ever and costs tolerance. Against an
@@ -33,14 +33,14 @@ class Ansatz:
 
     def __init__(self, target: State, starts: Starts, method: str) -> None:
         self._dims, self._kappas = target.dims, starts.kappas
-        self._rows_first = rearranging(rows_first(1, target.dims))
+        self._rows_first = permutation_op(rows_first(1, target.dims))
         self._target = packed(target.matrix)
         self._squares = [tf.Variable(packed(hermitians)) for hermitians in starts.hermitians]
         self._coefficients = tf.Variable(starts.coefficients)
         self._biases = np.zeros(len(starts.kappas))
         paces = [starts.turning[:, None, None, None]] * target.parties
         self._adam = Adam([*self._squares, self._coefficients], [*paces, 1.0], _TUNINGS[method])
-        self._compiled = compiled(self._step)
+        self._compiled = compile_step(self._step)
         self.operators = self._normalised().numpy()
 
     def step(self, separable: Array) -> Array:
@@ -103,7 +103,7 @@ class Ansatz:
             )
         summed = tf.reduce_sum(tf.reshape(tensor, (starts, settings, -1)), axis=1)
         size = math.prod(self._dims)
-        return tf.reshape(self._rows_first(joined(summed, self._dims)), (starts, size, size))
+        return tf.reshape(self._rows_first(pack_kron(summed, self._dims)), (starts, size, size))
 
 
 def _dot(first: tf.Tensor, second: tf.Tensor | Array) -> tf.Tensor:

@@ -13,7 +13,7 @@ with suppress(RuntimeError):  # the calling program has started TensorFlow alrea
     tf.config.threading.set_inter_op_parallelism_threads(1)
 
 
-def compiled(step: Callable[..., Any]) -> Callable[..., Any]:
+def compile_step(step: Callable[..., Any]) -> Callable[..., Any]:
     return tf.function(step, autograph=False, jit_compile=_has_xla())
 
 

@@ -10,10 +10,10 @@ from witness_engine.numerics.linalg import Array, Dims, kron, outcome_probabilit
 from witness_engine.numerics.partitions import RulesOut
 from witness_engine.progress import SILENT, Monitor
 from witness_engine.training.published.adam import Adam, Tuning
-from witness_engine.training.published.compiling import compiled
+from witness_engine.training.published.compiling import compile_step
 from witness_engine.training.published.memory import CutGroup, cut_groups
 from witness_engine.training.published.packing import hermitian_of, packed, rows_first
-from witness_engine.training.published.products import joined, rearranging
+from witness_engine.training.published.products import pack_kron, permutation_op
 from witness_engine.training.published.stopping import Descent, descend
 from witness_engine.witness.seesaw import ProductState
 
@@ -68,7 +68,7 @@ class Mixture:
         paces = [_ROOT_PACE] * len(self._log_roots) + [1.0] * len(squares)
         # With Adam's usual long memory, faded terms freeze and a witness learns to slip past them.
         self._adam = Adam([*self._log_roots, *squares], paces, Tuning(memory=0.9))
-        self._compiled = compiled(self._step)
+        self._compiled = compile_step(self._step)
 
     def step(self, operators: Array) -> Array:
         """One update towards a lower value of each packed operator. Returns the packed states."""
@@ -109,7 +109,7 @@ class _Batch:
         self.log_roots = uniform()
         self.squares = [uniform(n, n) for n in group.sizes]
         self._orders = [[party for block in cut for party in block] for cut in group.partitions]
-        self._swap = rearranging(self._swaps())
+        self._swap = permutation_op(self._swaps())
 
     def weighted_sum(self, dtype: tf.DType) -> tuple[tf.Tensor, tf.Tensor]:
         """Σ root² ρ_a ⊗ ρ_b, packed and with the parties in their own order, and Σ root²."""
@@ -123,7 +123,7 @@ class _Batch:
         for block in firsts:
             left = tf.reshape(left[..., None] * block[..., None, :], (*shape, -1))
         by_cut = tf.matmul(left, last, transpose_a=True)
-        swapped = self._swap(joined(tf.reshape(by_cut, (shape[0], -1)), self._group.sizes))
+        swapped = self._swap(pack_kron(tf.reshape(by_cut, (shape[0], -1)), self._group.sizes))
         summed = tf.reduce_sum(tf.reshape(swapped, (*shape[:2], -1)), axis=1)
         return summed, tf.reduce_sum(weights, axis=(1, 2))
 

@@ -10,7 +10,7 @@ from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.training.published.packing import rows_first
 
 
-def joined(outer: tf.Tensor, sizes: Dims) -> tf.Tensor:
+def pack_kron(outer: tf.Tensor, sizes: Dims) -> tf.Tensor:
     """The entries of the packed A ⊗ B ⊗ …, in the places that the outer product gives them.
 
     The packed A ⊗ B is (A⊗B + Aᵀ⊗B + A⊗Bᵀ − Aᵀ⊗Bᵀ)/2 of the packed factors. The last axis of
@@ -24,12 +24,12 @@ def joined(outer: tf.Tensor, sizes: Dims) -> tf.Tensor:
         mirror = np.empty(left, int)
         mirror[places] = places.T
         outer = tf.reshape(
-            (tensor + turned + rearranging(mirror)(tensor - turned)) / 2, outer.shape
+            (tensor + turned + permutation_op(mirror)(tensor - turned)) / 2, outer.shape
         )
     return outer
 
 
-def rearranging(places: Array) -> Callable[[tf.Tensor], tf.Tensor]:
+def permutation_op(places: Array) -> Callable[[tf.Tensor], tf.Tensor]:
     """A permutation along axis 1. Its gradient is the inverse one, which beats a scatter."""
     forward, back = places.ravel(), np.argsort(places.ravel())
     return tf.custom_gradient(

@@ -40,7 +40,7 @@ def with_splits(point: SymmetricPoint, splits: range, rng: np.random.Generator) 
     return replace(point, factors=factors)
 
 
-def batches(points: Sequence[SymmetricPoint]) -> list[list[SymmetricPoint]]:
+def batch_points(points: Sequence[SymmetricPoint]) -> list[list[SymmetricPoint]]:
     """Points of one kind together: cheap ones cost little more than NumPy's overhead."""
     found: list[list[SymmetricPoint]] = []
     for kind in dict.fromkeys(point.kind for point in points):

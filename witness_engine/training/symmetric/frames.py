@@ -47,7 +47,7 @@ def _shunning_singlet(target: State, party: int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Upright:
+class ZAligned:
     """A symmetric state's `amplitudes` in `frame`, one basis for all qubits.
 
     A turn about Z by 2π/`order` leaves it alone, and every turn does if that is 0.
@@ -67,7 +67,7 @@ class Upright:
         return self.order % order == 0
 
 
-def upright(amplitudes: Array) -> Upright:
+def align_state(amplitudes: Array) -> ZAligned:
     """The frame with the most symmetry about Z. An axis of symmetry is one of the spin's own."""
     views = [_along(amplitudes, frame) for frame in (np.eye(2), *spin_axes(amplitudes))]
     return max(views, key=lambda view: (view.order or math.inf, view.real))
@@ -83,7 +83,7 @@ def spin_axes(amplitudes: Array) -> list[Array]:
     return [axis_basis(math.atan2(math.hypot(x, y), z), math.atan2(y, x)) for x, y, z in axes]
 
 
-def _along(amplitudes: Array, frame: Array) -> Upright:
+def _along(amplitudes: Array, frame: Array) -> ZAligned:
     seen = amplitudes @ powers(frame, len(amplitudes) - 1)[-1].conj()
     ones = np.arange(len(seen))
     first, *others = (int(k) for k in np.argsort(-np.abs(seen)) if abs(seen[k]) > _NEARLY)
@@ -95,4 +95,4 @@ def _along(amplitudes: Array, frame: Array) -> Upright:
     turned = seen * np.exp(-1j * np.outer(turns, ones))
     turned /= np.exp(1j * np.angle(turned[:, first, None]))
     best = np.argmax(real := np.abs(turned.imag).max(axis=1) < _NEARLY)
-    return Upright(turned[best], frame * [1, np.exp(1j * turns[best])], order, bool(real[best]))
+    return ZAligned(turned[best], frame * [1, np.exp(1j * turns[best])], order, bool(real[best]))

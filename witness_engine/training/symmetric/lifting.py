@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.states import State
-from witness_engine.training.finishing import paid_for
+from witness_engine.training.finishing import raise_offset_to_proof
 from witness_engine.witness.forms.symmetric import shared_axis
 from witness_engine.witness.record import Setting, Witness
 from witness_engine.witness.turning import turned
@@ -18,7 +18,7 @@ def shared_axes(rows: Sequence[Sequence[Array]], turns: Sequence[Array]) -> list
     return found if len(found) == len(rows) else None
 
 
-def lifted(
+def lift_witness(
     witness: Witness, target: State, turns: Sequence[Array], rows: Sequence[Sequence[Array]] | None
 ) -> Witness:
     """The dense witness for the target as it was given, with the bases in `rows` if any."""
@@ -26,4 +26,4 @@ def lifted(
     if rows:
         pairs = zip(rows, moved.settings, strict=True)
         moved = replace(moved, settings=tuple(Setting(tuple(row), s.weights) for row, s in pairs))
-    return paid_for(moved)
+    return raise_offset_to_proof(moved)

@@ -19,7 +19,7 @@ from witness_engine.training.symmetric.sectors import FAR_ABOVE
 # Keeps the steps finite along weights that cancel between settings.
 _RIDGE = 0.1
 # Few eigenvalues are low at a time, so the loss is less curved than the whole stack would say.
-_BOLDNESS = 3.0
+_STEP_SCALE = 3.0
 
 
 class SymmetricObjective:
@@ -43,7 +43,7 @@ class SymmetricObjective:
 
         gram, speeds = axes.curvatures(self._weights)
         values, vectors = np.linalg.eigh(gram + _RIDGE * np.eye(gram.shape[1]))
-        unit = _BOLDNESS / np.sqrt(len(self._factors))
+        unit = _STEP_SCALE / np.sqrt(len(self._factors))
         self._weight_map = unit * vectors / np.sqrt(values[:, None])
         self._angle_units = unit * free / np.sqrt(speeds + 0.1 * speeds.mean((1, 2), keepdims=True))
 

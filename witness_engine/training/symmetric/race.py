@@ -8,22 +8,27 @@ import numpy as np
 
 from witness_engine.progress import Monitor, Progress
 from witness_engine.statistics.goal import Goal
-from witness_engine.training.found import curves
-from witness_engine.training.symmetric.descent import SymmetricStage, batches, descend, with_splits
+from witness_engine.training.found import progress_values
+from witness_engine.training.symmetric.descent import (
+    SymmetricStage,
+    batch_points,
+    descend,
+    with_splits,
+)
 from witness_engine.training.symmetric.problem import SymmetricPoint
 from witness_engine.training.symmetric.proof import SymmetricCandidate
-from witness_engine.training.symmetric.starts import mutants
+from witness_engine.training.symmetric.starts import redraw_one_axis
 from witness_engine.training.workers import Workers
 
 # A soft penalty lets the axes travel quickly, and a stiff one makes the estimates reliable.
-_FIRST_HEAT = (SymmetricStage(1, 1, 10, turning=False), SymmetricStage(1.5, 2, 22))
+_FIRST_ROUND = (SymmetricStage(1, 1, 10, turning=False), SymmetricStage(1.5, 2, 22))
 # Axes that start close together must wait for their large weights, or they drift apart.
 _SETTLING = SymmetricStage(0.6, 3, 25, turning=False)
-_SECOND_HEAT = (SymmetricStage(3, 2, 25), SymmetricStage(8, 2, 25))
-_THIRD_HEAT = (SymmetricStage(1, 3, 25), SymmetricStage(5, 3, 25))
+_SECOND_ROUND = (SymmetricStage(3, 2, 25), SymmetricStage(8, 2, 25))
+_THIRD_ROUND = (SymmetricStage(1, 3, 25), SymmetricStage(5, 3, 25))
 _POLISH = (SymmetricStage(4, 4, 35),)
 _FINISH = (SymmetricStage(15, 3, 30), SymmetricStage(60, 3, 25))
-_MUTATIONS = 3
+_REDRAWS = 3
 _MOST_POLISHES = 8
 _FINAL_STEP_COST = 200  # milliseconds, for all the points that get every split
 # Early on this price steers clear of huge cancelling weights, even with unlimited shots.
@@ -46,13 +51,13 @@ class SymmetricRace:
         self, starts: list[SymmetricPoint], price: float, monitor: Monitor, rugged: bool = False
     ) -> None:
         """Race the starts at this price of Σσ. `rugged` says that local optima are many."""
-        early, first = max(price, _LEAST_EARLY_PRICE), _FIRST_HEAT
-        rounds = _MUTATIONS if rugged and len(starts) > 1 else 0
+        early, first = max(price, _LEAST_EARLY_PRICE), _FIRST_ROUND
+        rounds = _REDRAWS if rugged and len(starts) > 1 else 0
         if rugged:
             first = (_SETTLING, *first[1:])
         points, share = list[SymmetricPoint](), 0.45 / (rounds + 1)
         for turn in range(rounds + 1):
-            fresh = mutants(points[:3], len(starts) // 4, self.rng) if turn else starts
+            fresh = redraw_one_axis(points[:3], len(starts) // 4, self.rng) if turn else starts
             part = monitor.part(share * turn, share * (turn + 1))
             points += self._screened(fresh, first, early, part)
             points = _leaders(points, 2 + len(starts) // 16, 0.15)
@@ -69,16 +74,16 @@ class SymmetricRace:
         self.workers.expect(0.15 * sum(point.step_cost for point in points))
         points = self._advance(points, first, price, 0.2, monitor.part(0, 0.6), "exploring")
         points = _leaders(points, math.ceil(len(starts) / 3), math.inf)
-        return self._advance(points, _SECOND_HEAT, price, 0.15, monitor.part(0.6, 1), "exploring")
+        return self._advance(points, _SECOND_ROUND, price, 0.15, monitor.part(0.6, 1), "exploring")
 
     def refine(self, points: list[SymmetricPoint], price: float, monitor: Monitor) -> None:
         """Give the points every split, and take the best of them to a tight proof."""
         price = max(price, _LEAST_PRICE)
-        points = _affordable([with_splits(p, p.problem.splits, self.rng) for p in points])
+        points = _fit_budget([with_splits(p, p.problem.splits, self.rng) for p in points])
         finalists = max(2, len(points) // 2)
         if len(points) > 1:
             self.workers.expect(sum(point.step_cost for point in points) * 0.15)
-        points = self._advance(points, _THIRD_HEAT, price, 0.5, monitor.part(0, 0.3), "refining")
+        points = self._advance(points, _THIRD_ROUND, price, 0.5, monitor.part(0, 0.3), "refining")
         for turn in range(_MOST_POLISHES):
             points = _leaders(points, max(finalists - turn // 2, 1), 0.06 / (turn + 1))
             before = [point.estimate for point in points]
@@ -101,20 +106,20 @@ class SymmetricRace:
         """`time_share` is how much of the time that is left these stages may take."""
         now = time.time()
         deadline = now + time_share * (self.deadline - now)
-        tasks = [(batch, stages, price, deadline) for batch in batches(points)]
+        tasks = [(batch, stages, price, deadline) for batch in batch_points(points)]
         advanced: list[SymmetricPoint] = []
         for batch, candidates in self.workers.map(descend, tasks, monitor.cancelled):
             advanced += batch
             for candidate in candidates:
                 if (merit := self.goal.merit(candidate.model)) > self.merit:
                     self.best, self.merit = candidate, merit
-            values = curves(self.goal, self.best.model if self.best else None, self.merit)
+            values = progress_values(self.goal, self.best.model if self.best else None, self.merit)
             monitor.report(Progress(len(advanced) / len(points), activity, values))
         self.cut_short |= monitor.cancelled() or time.time() >= deadline
         return advanced
 
 
-def _affordable(points: list[SymmetricPoint]) -> list[SymmetricPoint]:
+def _fit_budget(points: list[SymmetricPoint]) -> list[SymmetricPoint]:
     """The leader, and as many of the rest as the budget holds. Near ties go to the cheaper."""
     ranked = sorted(
         points, key=lambda p: 0.005 * abs(p.estimate) * math.log(p.step_cost) - p.estimate

@@ -15,7 +15,7 @@ from witness_engine.states.dicke import splitting
 from witness_engine.statistics.goal import Goal
 from witness_engine.training.found import LEAST_TOLERANCE, Found, break_even_price, nothing_found
 from witness_engine.training.request import Request
-from witness_engine.training.symmetric.frames import upright
+from witness_engine.training.symmetric.frames import align_state
 from witness_engine.training.symmetric.problem import SymmetricPoint
 from witness_engine.training.symmetric.race import SymmetricRace
 from witness_engine.training.symmetric.starts import angles_of, free_starts, on_axes, starts_beside
@@ -40,7 +40,8 @@ def symmetric_search(
     """
     deadline = time.time() + (request.max_seconds or math.inf)
     _refuse_product(target)
-    rng, state, goal = np.random.default_rng(request.seed), upright(target.amplitudes), request.goal
+    state, goal = align_state(target.amplitudes), request.goal
+    rng = np.random.default_rng(request.seed)
 
     def starts(aim: Goal) -> list[SymmetricPoint]:
         if fixed is not None:

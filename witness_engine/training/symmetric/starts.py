@@ -10,7 +10,7 @@ from witness_engine.numerics.linalg import Array, dagger
 from witness_engine.states.bloch import axis_angles, axis_basis
 from witness_engine.statistics.goal import Goal
 from witness_engine.training.symmetric.axes import Axes
-from witness_engine.training.symmetric.frames import Upright, spin_axes
+from witness_engine.training.symmetric.frames import ZAligned, spin_axes
 from witness_engine.training.symmetric.margin import Margin
 from witness_engine.training.symmetric.orbits import Orbit, alignment, images, layouts
 from witness_engine.training.symmetric.problem import SymmetricPoint, SymmetricProblem
@@ -24,22 +24,22 @@ _MOST_AXES = 300  # over all starts
 
 
 def free_starts(
-    state: Upright, goal: Goal, settings: int, rng: np.random.Generator
+    state: ZAligned, goal: Goal, settings: int, rng: np.random.Generator
 ) -> list[SymmetricPoint]:
     """Axes on cones about Z, on the equator, in clusters, and anywhere."""
     qubits = len(state.amplitudes) - 1
     most = min(_MOST_STARTS, settings * min(2 * qubits - 4, 9), _MOST_AXES // settings)
     each = most * (1 + (qubits <= 12)) if state.rugged else 0
     starts = [
-        *islice(_laid_out(state, settings, most, rng), max(most, each)),
-        *islice(_clustered(state, settings, rng), each),
+        *islice(_orbit_starts(state, settings, most, rng), max(most, each)),
+        *islice(_ring_starts(state, settings, rng), each),
     ]
     points = [_point(state, goal, *start) for start in starts]
     return [point for point in (on_axes(state, goal, _fan(state, settings)), *points) if point]
 
 
 def starts_beside(
-    state: Upright, goal: Goal, kept: Sequence[Array], added: int, rng: np.random.Generator
+    state: ZAligned, goal: Goal, kept: Sequence[Array], added: int, rng: np.random.Generator
 ) -> list[SymmetricPoint]:
     """A few starts that have the bases of a smaller witness, and random axes beside them."""
     old, points = angles_of(state, kept), []
@@ -49,7 +49,7 @@ def starts_beside(
     return [point for point in points if point]
 
 
-def mutants(
+def redraw_one_axis(
     parents: Sequence[SymmetricPoint], count: int, rng: np.random.Generator
 ) -> list[SymmetricPoint]:
     """Starts with a parent's axes, but for one that is drawn anew."""
@@ -63,20 +63,20 @@ def mutants(
     return [point for point in points if point]
 
 
-def angles_of(state: Upright, bases: Sequence[Array]) -> Array:
+def angles_of(state: ZAligned, bases: Sequence[Array]) -> Array:
     return np.array([axis_angles(dagger(state.frame) @ basis) for basis in bases])
 
 
-def on_axes(state: Upright, goal: Goal, angles: Array) -> SymmetricPoint | None:
+def on_axes(state: ZAligned, goal: Goal, angles: Array) -> SymmetricPoint | None:
     """The start with these axes fixed, under the largest group that maps them onto each other."""
     groups = product(_orders(state, len(angles)), [True, False] if state.real else [False])
     order, real, leaders = next(
-        (*group, leaders) for group in groups if (leaders := _leaders(angles, *group))
+        (*group, leaders) for group in groups if (leaders := _one_per_orbit(angles, *group))
     )
     return _point(state, goal, order, real, np.array(leaders), np.zeros((len(leaders), 2), bool))
 
 
-def _leaders(angles: Array, order: int, real: bool) -> list[Array]:
+def _one_per_orbit(angles: Array, order: int, real: bool) -> list[Array]:
     """One axis of each orbit, or none if an orbit leaves the set."""
     leaders, covered = [], list[Array]()
     for axis in angles:
@@ -89,11 +89,11 @@ def _leaders(angles: Array, order: int, real: bool) -> list[Array]:
     return leaders
 
 
-def _orders(state: Upright, settings: int) -> list[int]:
+def _orders(state: ZAligned, settings: int) -> list[int]:
     return [order for order in range(2 * settings, 0, -1) if state.keeps(order)]
 
 
-def _fan(state: Upright, settings: int) -> Array:
+def _fan(state: ZAligned, settings: int) -> Array:
     """Z, and axes spread over the equator: for GHZ, at azimuths where the parity is certain."""
     azimuths = (np.arange(settings - 1) - (settings - 2) / 2) * np.pi / (settings - 1)
     if state.order >= settings - 1:
@@ -105,8 +105,8 @@ def _fan(state: Upright, settings: int) -> Array:
     return np.array([(0, 0), *((np.pi / 2, azimuth) for azimuth in azimuths)])
 
 
-def _laid_out(
-    state: Upright, settings: int, most: int, rng: np.random.Generator
+def _orbit_starts(
+    state: ZAligned, settings: int, most: int, rng: np.random.Generator
 ) -> Iterator[Start]:
     """The layouts in turn, with narrow cones at first and random ones after. Some have no group."""
     listed = [
@@ -131,7 +131,7 @@ def _laid_out(
                 yield order, real, np.where(free, drawn, fixed), free
 
 
-def _clustered(state: Upright, settings: int, rng: np.random.Generator) -> Iterator[Start]:
+def _ring_starts(state: ZAligned, settings: int, rng: np.random.Generator) -> Iterator[Start]:
     """One axis along the spin's longest, and the others in a tight ring about one across it."""
     _, longest, *across = spin_axes(state.amplitudes)
     ring = 2 * np.pi / (settings - 1) * np.arange(settings - 1)
@@ -142,14 +142,14 @@ def _clustered(state: Upright, settings: int, rng: np.random.Generator) -> Itera
         yield 1, False, angles, np.ones(angles.shape, bool)
 
 
-def _repeats(state: Upright, order: int, orbits: tuple[Orbit, ...]) -> bool:
+def _repeats(state: ZAligned, order: int, orbits: tuple[Orbit, ...]) -> bool:
     """Whether half a turn of the group takes this layout to an earlier one, and keeps the state."""
     azimuths = [orbit.azimuth for orbit in orbits if orbit.polar != 0 and orbit.azimuth is not None]
     return state.keeps(2 * order) and azimuths[:1] == [np.pi / order]
 
 
 def _point(
-    state: Upright | SymmetricProblem,
+    state: ZAligned | SymmetricProblem,
     goal: Goal,
     order: int,
     real: bool,
