@@ -59,7 +59,7 @@ def test_a_crash_before_the_reply_is_saved_loses_no_job(cloud, witness, monkeypa
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(hardware, "save_batch", die)
+        patch.setattr("witness_engine.ibm.hardware.submitting.save_batch", die)
         submitted(witness)
     (run,) = Store().runs()
     assert load_sweep(run.id).batches[0].job_id == ""
