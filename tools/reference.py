@@ -20,7 +20,7 @@ SECTIONS = {
     "Counts and verdicts": "read_counts counts_from_settings Counts Tally analyze Analysis"
     " analysis.paragraph fit_and_test Fit reconstruct Reconstruction",
     "Simulated experiments": "photonics.bench.Bench ibm.simulate_sweep ibm.SweepOptions"
-    " ibm.simulate_sizes ibm.SizeOptions",
+    " ibm.simulate_sizes ibm.SizeOptions ibm.DeviceOptions",
     "Files and the store": "load_witness save_witness export_witness to_latex pauli_terms"
     " to_sparse_pauli_op paper_parameters Store",
     "Progress and errors": "Monitor Progress WitnessError InputError AmbiguousInputError"

@@ -16,6 +16,7 @@ from .options import (
     MAX_SIMULATED_QUBITS as MAX_SIMULATED_QUBITS,
     MAX_ZZ_KHZ as MAX_ZZ_KHZ,
     SIZE_WITNESSES as SIZE_WITNESSES,
+    DeviceOptions as DeviceOptions,
     SizeOptions as SizeOptions,
     SweepOptions as SweepOptions,
     check_witness as check_witness,
