@@ -9,7 +9,7 @@ from witness_engine.numerics import Dims
 from witness_engine.states import MAX_PARTIES
 from witness_engine.statistics import DEVICE, NOISES, PHOTONS, Apparatus, Noise
 
-_PLACES = {"photons": "Photons", "device": "A quantum device", "open": "Not decided"}
+_PLACES = {"photons": "Photons", "device": "Qubits read out one by one", "open": "Not decided"}
 _RECORDED = {"separately": "One projector at a time", "together": "Together, a detector for each"}
 _NOISES = {"white": "White: on the whole state", "local": "Local: on each party"}
 # By the field of Apparatus: the label, the largest value and the meaning.

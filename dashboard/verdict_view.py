@@ -27,6 +27,8 @@ def show_verdict(analysis: Analysis, *, figures: bool = True, warnings: Sequence
         st.container(key="amounts").markdown(
             " · ".join(f"{name[0].upper()}{name[1:]}: **{text}**" for name, text in amounts)
         )
+    if analysis.assumed_platform:
+        st.caption(f"The allowances are for {analysis.assumed_platform}.")
     notes = [note for note in analysis.notes if not is_warning(note)]
     for warning in (*warnings, *filter(is_warning, analysis.notes)):
         st.warning(plain(warning), icon=":material/warning:")

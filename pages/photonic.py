@@ -7,7 +7,8 @@ from dashboard.photonic.analysis import show_analysis
 from dashboard.photonic.files import show_uploader
 from dashboard.photonic.fitting import follow_fit
 from dashboard.photonic.plates import show_plates
-from dashboard.photonic.workspace import bind, open_workspace
+from dashboard.photonic.workspace import open_workspace
+from dashboard.reading.uploads import bind
 
 linked = "run" in st.query_params  # read before the page's last address is put back
 begin_page("Photonic analysis")

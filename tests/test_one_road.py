@@ -1,14 +1,19 @@
 """The same counts get the same answer from Python, both commands and both pages."""
 
+import inspect
 import io
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
+import witness_engine
 from tests.apptest import checked, click, open_page, text_of
+from tests.released.pins import flags_view, parser_of
 from witness_engine import (
     AmbiguousInputError,
     Counts,
@@ -25,6 +30,7 @@ from witness_engine.counts.completeness import shots_are_fixed
 from witness_engine.counts.tallies import SeenOutcomes
 from witness_engine.numerics.linalg import PAULI_BASES, outcome_probabilities
 from witness_engine.photonics.examples import FOLDER
+from witness_engine.reading import OPTIONS
 
 TARGET = state("0.8|01> + 0.6i|10>")
 WORDS = [a + b for a in "XYZ" for b in "XYZ"]
@@ -161,6 +167,21 @@ def test_sparse_counts_equal_their_table(rng):
     witness = fidelity_witness(TARGET)
     ours, table = analyze(witness, Counts(sparse=sparse)), analyze(witness, seen)
     assert (ours.value, ours.p_value) == pytest.approx((table.value, table.p_value))
+
+
+def test_every_option_is_a_keyword_and_a_flag_of_each_command(cli):
+    assert OPTIONS.keys() <= inspect.signature(read_counts).parameters.keys()
+    for command in ("read", "analyze", "ibm import"):
+        flags = flags_view(parser_of(cli, command))
+        assert {f"--{name.replace('_', '-')}" for name in OPTIONS} <= flags.keys()
+
+
+def test_no_logic_reads_the_wording_of_a_note():
+    sources = Path(witness_engine.__file__).parent.rglob("*.py")
+    spelled = [
+        p.name for p in sources if re.search(r'"(Warning|Left out[:,])', p.read_text("utf-8"))
+    ]
+    assert spelled == ["notes.py"]
 
 
 def test_the_forms_that_a_program_holds_read_alike():

@@ -14,7 +14,7 @@ _REFILED = {
     ("", "numerics"): "linalg pair_settings partitions sdp unbiased",
     ("analysis", "analysis.fitting"): "fit likelihood",
     ("analysis", "analysis.guards"): "causes consistency feasibility own_counts ranges raw_numbers",
-    ("counts", "reading"): "circuits dataset durations exposures lab_files layouts objects parts "
+    ("counts", "reading"): "circuits dataset durations exposures layouts objects parts "
     "readers remarks roles sources",
     ("counts", "reading.histograms"): "copies",
     ("counts.readers", "reading"): "refusals retired sheets values",
@@ -54,7 +54,8 @@ _MODULES = {
     "analysis.thinning": "statistics.thinning",
     "charts.delay_sweep": "ibm.chart",
     "charts.photonics": "charts.histograms",
-    "counts": "reading",
+    "counts": "reading counts.lab_files",
+    "counts.lab_files": "reading.lab_files counts.bit_order counts.completeness counts.projectors",
     "counts.readers.nested": "reading.nested.contents",
     "counts.readers.nested_files": "reading.nested.files",
     "files": "io.files",

@@ -4,13 +4,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard import friendly_errors, plain, put_in_address
+from dashboard.photonic.allowances import offer_other_platform, show_allowances
 from dashboard.photonic.charts import show_histograms, show_sweep
 from dashboard.photonic.files import show_files, sort_readings
 from dashboard.photonic.fitting import explain_unasked_fit, fit_instead, offer_fit
-from dashboard.photonic.home_uploads import allow_for_a_device
-from dashboard.photonic.options import ask, confirm_defaults, show_options
 from dashboard.photonic.verdict import show_keeping, show_result
 from dashboard.photonic.workspace import Workspace, load_run, start_afresh
+from dashboard.reading.questions import ask, confirm_defaults
 from dashboard.state_view import show_estimates
 from witness_engine import Witness
 from witness_engine.analysis import can_fit
@@ -26,7 +26,6 @@ def show_analysis(space: Workspace, witness: Witness | None, top: DeltaGenerator
     problems, verdict, charts, state, details, restart = (st.container() for _ in range(6))
     experiment = result = None
     with problems:
-        allow_for_a_device(space, witness)
         inputs, readings, questions = sort_readings(space)
         if readings and not questions:
             with friendly_errors():
@@ -46,6 +45,7 @@ def show_analysis(space: Workspace, witness: Witness | None, top: DeltaGenerator
     with top if result else verdict:
         if result:
             show_result(result, len(space.inputs.files) - len(inputs.files) + len(space.refused))
+            offer_other_platform(space, result.analysis)
             if result.fitted:
                 explain_unasked_fit(inputs)
             elif result.second_look:
@@ -59,7 +59,7 @@ def show_analysis(space: Workspace, witness: Witness | None, top: DeltaGenerator
             _show_empty()
             return
         if experiment:
-            confirm_defaults(space, experiment)
+            confirm_defaults(space, experiment.counts)
         if result:
             show_keeping(space, result)
             st.divider()
@@ -75,7 +75,8 @@ def show_analysis(space: Workspace, witness: Witness | None, top: DeltaGenerator
             show_estimates(found)
     with details:
         show_files(space, readings, expanded=result is None and not questions and not space.fit)
-        show_options(space)
+        counts = experiment.counts if experiment else None
+        show_allowances(space, counts, result.analysis if result else None)
     with restart:
         st.button("Start a new run", icon=":material/restart_alt:", on_click=start_afresh)
 

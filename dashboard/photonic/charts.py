@@ -5,7 +5,8 @@ from functools import partial
 import streamlit as st
 
 from dashboard import show_chart
-from dashboard.photonic.workspace import Workspace, bind
+from dashboard.photonic.workspace import Workspace
+from dashboard.reading.uploads import bind
 from witness_engine.reading import Dataset
 from witness_engine.runs import Result
 

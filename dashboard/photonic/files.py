@@ -9,8 +9,8 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import follow_witness, friendly_errors, plain
 from dashboard.fresh_keys import fresh_key, renew_key
-from dashboard.photonic.mapping import show_mapping
 from dashboard.photonic.workspace import Workspace
+from dashboard.reading.mapping import show_mapping
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.io import is_witness_file, refuse_picture
 from witness_engine.reading import (

@@ -6,7 +6,8 @@ import streamlit as st
 
 from dashboard import next_step
 from dashboard.downloads import offer_download
-from dashboard.photonic.workspace import Workspace, bind, load_run
+from dashboard.photonic.workspace import Workspace, load_run
+from dashboard.reading.uploads import bind
 from dashboard.verdict_view import show_verdict
 from witness_engine.runs import Result, report_csv, report_html
 from witness_engine.store import Store

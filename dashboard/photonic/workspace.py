@@ -1,56 +1,35 @@
-"""A visitor's files and choices. They live in the session, not in widgets, so they outlast both
-a bad file and a visit to another page."""
+"""The run that a visitor is working on: its files and choices, its verdict, and its saving."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
 
 import streamlit as st
 
 from dashboard import follow_witness, friendly_errors, in_address, put_in_address
+from dashboard.reading.uploads import Uploads
 from witness_engine import Reconstruction, Witness, reconstruct
 from witness_engine.errors import InputError
-from witness_engine.reading import Dataset, FileContents, LabFile, ReadOptions, read_file
+from witness_engine.reading import Dataset
 from witness_engine.runs import Inputs, OpenedRun, Result, analyze_run, open_run, save_run
 
 _KEY = "photonic/workspace"
 
 
 @dataclass
-class Workspace:
-    """`inputs` holds every upload, readable or not. `saved` is the run last opened or saved.
+class Workspace(Uploads):
+    """`saved` is the run last opened or saved.
 
     A draft is saved over as its choices change. Any other run is never changed from here.
     """
 
-    inputs: Inputs = field(default_factory=Inputs)
     fit: bool = False
-    from_home: bool = False  # then neither the witness nor the platform is known
+    from_home: bool = False  # then the witness is not known
     witness_file: str = ""  # the name of a witness that came with the last upload
     refused: list[str] = field(default_factory=list)
     saved: OpenedRun | None = None
     is_draft: bool = False
-    _readings: dict[tuple[LabFile, ReadOptions], FileContents | InputError] = field(
-        default_factory=dict
-    )
     _result: Result | None = None
     _estimates: tuple[Inputs, Reconstruction | None] | None = None
-
-    def change(self, **changes: Any) -> None:
-        self.inputs = replace(self.inputs, **changes)
-
-    def choose(self, **changes: Any) -> None:
-        self.change(choices=replace(self.inputs.choices, **changes))
-
-    def answer(self, option: str, value: Any) -> None:
-        self.change(options=replace(self.inputs.options, **{option: value}))
-
-    def readings(self) -> dict[LabFile, FileContents | InputError]:
-        """What each file holds, or why it cannot be read. No file is read twice."""
-        keys = [(file, self.inputs.options) for file in self.inputs.files]
-        self._readings = {key: self._readings.get(key) or _reading(*key) for key in keys}
-        return {file: reading for (file, _), reading in self._readings.items()}
 
     def shows_saved(self, witness: Witness | None, inputs: Inputs | None = None) -> bool:
         """Whether the inputs and the witness are still those of the saved run."""
@@ -92,7 +71,7 @@ def open_workspace(*, linked: bool) -> Workspace:
     that was chosen meanwhile.
     """
     space: Workspace = st.session_state.setdefault(_KEY, Workspace())
-    arriving = "photonic/fit" not in st.session_state  # Streamlit drops the keys of unseen widgets
+    arriving = "files/fit" not in st.session_state  # Streamlit drops the keys of unseen widgets
     run_id = in_address("run")
     if space.saved and run_id == space.saved.id:
         if linked and arriving:
@@ -116,25 +95,6 @@ def start_afresh(*, from_home: bool = False) -> None:
     put_in_address("run", None)
 
 
-def bind(name: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments that make a widget show `value`, and hand what the user enters to `apply`."""
-    key = f"photonic/{name}"
-    st.session_state[key] = value
-
-    def changed() -> None:
-        with friendly_errors():
-            apply(st.session_state[key])
-
-    return {"key": key, "on_change": changed}
-
-
 def _follow(saved: OpenedRun) -> None:
     if saved.witness_id and not saved.fitted:
         follow_witness(saved.witness_id)
-
-
-def _reading(file: LabFile, options: ReadOptions) -> FileContents | InputError:
-    try:
-        return read_file(file, options)
-    except InputError as error:
-        return error

@@ -37,7 +37,7 @@ def test_a_layout_from_the_command_line_serves_the_next_file(cli, tmp_path):
         ({"format": 1, "raw_counts": True}, "the key 'raw_counts'"),
         ({"format": 1, "columns": "A"}, "columns cannot be"),
         ({"format": 1, "columns": {"colour": "A"}}, "not a role"),
-        ({"format": 1, "angles": "dial"}, "kind of angle"),
+        ({"format": 1, "angles": "dial"}, "angles must be one of"),
     ],
 )
 def test_a_bad_layout_names_its_fault(document, cause):

@@ -70,7 +70,7 @@ def test_numbered_settings_take_the_chosen_witness_and_never_a_guess():
 
 
 @pytest.mark.parametrize("listed", [False, True])
-def test_bits_are_judged_with_an_allowance_for_readout(listed):
+def test_only_single_shots_show_a_device(listed):
     alike, unlike = {"00": 200, "11": 200}, {"01": 200, "10": 200}
     counts = {"XX": alike, "YY": unlike, "ZZ": alike}
     for word, seen in counts.items():
@@ -78,7 +78,7 @@ def test_bits_are_judged_with_an_allowance_for_readout(listed):
         counts[word] = [bits for bits, n in seen.items() for _ in range(n)] if listed else seen
     witness = witness_to_json(bell_witness()).encode()
     drop({"counts.json": json.dumps(counts).encode(), "bell.json": witness})
-    assert only_run().analysis.readout_percent == 2
+    assert only_run().analysis.platform == ("device" if listed else "photons")
 
 
 def test_readout_is_allowed_for_when_the_file_first_raises_a_question():
@@ -91,10 +91,10 @@ def test_readout_is_allowed_for_when_the_file_first_raises_a_question():
     assert (only_run().analysis.verdict, only_run().analysis.readout_percent) == ("entangled", 2)
 
 
-def test_a_witness_for_a_device_brings_its_readout_error():
+def test_a_witness_for_a_device_changes_no_allowance_but_is_warned_of():
     for_device = replace(load_witness(FOLDER / "witness.json"), apparatus=DEVICE)
-    drop(HISTOGRAMS, witness=Store().add(for_device))
-    assert only_run().analysis.readout_percent == 2
+    assert "was trained for" in text_of(drop(HISTOGRAMS, witness=Store().add(for_device)))
+    assert only_run().analysis.platform == "photons"
 
 
 def test_a_picture_is_called_one():

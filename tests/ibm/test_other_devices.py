@@ -91,9 +91,9 @@ def test_the_page_asks_what_an_array_of_frequencies_leaves_open(tomography):
     page = open_page("ibm", witness=Store().add(fidelity_witness(TARGET)))
     checked(page.radio[0].set_value("Results from elsewhere").run())
     checked(page.file_uploader[0].set_value(("run.npy", npy(rows), "text/plain")).run())
-    checked(page.text_input[-1].set_value("pauli").run())
-    checked(page.selectbox[-1].set_value("left").run())
-    checked(page.number_input[-1].set_value(3001).run())
+    checked(page.text_input(key="files/question/settings").set_value("pauli").run())
+    checked(page.selectbox(key="files/question/bit_order").set_value("left").run())
+    checked(page.number_input(key="files/default/count_scale").set_value(3001).run())
     assert "Verdict: entangled" in text_of(click(page, "Analyse"))
 
 
@@ -106,7 +106,7 @@ def test_the_page_fits_a_witness_with_none_in_the_store(tomography):
     fill(page, "Setting of each circuit", "pauli")
     fill(page, "Readout error, at most (%)", "1, 1.5")
     assert "which end of an outcome" in text_of(click(page, "Fit and test"))
-    checked(page.selectbox[-1].set_value("qiskit").run())
+    checked(page.selectbox(key="files/question/bit_order").set_value("qiskit").run())
     shown = text_of(finish_jobs(click(page, "Fit and test")))
     assert "Verdict: entangled" in shown and "readout errors of up to 1.5%" in shown
     reopened = text_of(open_page("ibm", fit=Store().runs()[0].id))

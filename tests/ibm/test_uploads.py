@@ -71,8 +71,8 @@ def test_a_table_may_leave_out_only_outcomes_that_never_came():
     assert sweep.points[0].readings["trained"].value == pytest.approx(-0.5)
     with pytest.raises(InputError, match="rows may be lost"):
         read_circuits(f"{table}4".encode(), "t.csv")
-    with pytest.raises(InputError, match="raw counts"):
-        read_circuits(f"{table}4.5".encode(), "t.csv")
+    means = read_circuits(f"{table}4.5".encode(), "t.csv", missing_outcomes="zero")
+    assert assess_upload(bell_witness(), means).points[0].readings["trained"].p_value is None
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,8 @@ from tests.apptest import open_page, text_of
 from tests.released import pins
 
 JOB_PAGES = {"train": "train", "sweep": "train", "verify": "verify", "limit": "verify"}
+# Entries of the address that the page reads itself, and that are no widget's key.
+ANSWERS = ("measured-", "raw-")
 
 
 def broken_calls(parameters, pinned):
@@ -131,9 +133,18 @@ def test_a_link_opens_the_same_view_with_the_same_inputs(release, released_store
     text, inputs = pins.page_text(app), pins.inputs_view(app)
     assert not app.error
     assert [words for words in link["shows"] if words not in text] == []
-    assert set(link["inputs"]) - inputs.keys() == set()
+    assert {key for key in link["inputs"] if not key.startswith(ANSWERS)} - inputs.keys() == set()
     assert {key: inputs[key] for key in link["values"]} == link["values"]
     assert {key: in_address(app, key) for key in link["address"]} == link["address"]
+
+
+@pins.each("name", lambda release: ["ibm 7"] * ("links" in release.surface["addresses"]))
+def test_a_link_keeps_the_answers_for_an_upload(release, released_store, name):
+    link = release.surface["addresses"]["links"][name]
+    digest = link["address"]["result"][:6]
+    answers = {f"measured-{digest}": "2, 1, 0", f"raw-{digest}": "true"}
+    inputs = pins.inputs_view(open_page("ibm", **link["address"], **answers))
+    assert (inputs["files/measured"], inputs["files/raw-counts"]) == ("2, 1, 0", True)
 
 
 @pins.each("view", new_views)

@@ -3,14 +3,16 @@
 import base64
 import csv
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from witness_engine import Apparatus, InputError, load_witness
+from witness_engine.notes import Note, is_warning
 from witness_engine.photonics.examples import FOLDER, make_examples, save_example_run
-from witness_engine.reading import LabFile, gather_paths
-from witness_engine.runs import Inputs, analyze_run, open_run, save_run
+from witness_engine.reading import LabFile, ReadOptions, gather_paths
+from witness_engine.runs import Inputs, analyze_run, fit_run, open_run, save_run
 from witness_engine.store import Store
 from witness_engine.witness.file import witness_from_json
 
@@ -137,3 +139,26 @@ def test_the_examples_are_what_their_script_makes(cli, tmp_path):
         assert (result["witness_status"], result["simulated"]) == ("proved", True)
         assert result["verdict"] == "entangled"
     assert made["value"] == pytest.approx(shipped["value"], abs=0.03)
+
+
+@pytest.mark.parametrize("by_ones", [False, True])
+def test_a_saved_fit_is_tested_again_only_on_the_same_halves(by_ones):
+    rows = ["ZZZ,0,480", "ZZZ,1,13", "ZZZ,2,16", "ZZZ,3,491", "XXX,0,238", "XXX,1,9", "XXX,2,749"]
+    content = "\n".join(["setting,ones,counts", *rows, "XXX,3,4"]).encode()
+    content = content if by_ones else (FOLDER / "tomography.csv").read_bytes()
+    options = ReadOptions(recorded="together" if by_ones else None)
+    fit = fit_run(Inputs(files=(LabFile("t.csv", content),), options=options, apparatus="device"))
+    saved = open_run(save_run(fit))
+    assert fit.witness and saved.result().analysis == fit.analysis
+    lines = content.decode().rstrip().rpartition(",")
+    changed = LabFile("t.csv", f"{lines[0]},{int(lines[2]) + 1}".encode())
+    reopened = replace(saved, inputs=replace(saved.inputs, files=(changed,))).result().analysis
+    assert replace(reopened, notes=reopened.notes[1:]) == fit.analysis
+    assert is_warning(reopened.notes[0]) and "no half of them is held out" in reopened.notes[0]
+
+
+def test_a_note_keeps_its_level_and_its_option_whatever_it_says():
+    result = open_run(save_example_run()).result()
+    notes = (Note("Look here.", "warning", "sheet"), Note("Warning lights were on."))
+    run_id = save_run(replace(result, analysis=replace(result.analysis, notes=notes)))
+    assert list(map(vars, open_run(run_id).analysis.notes)) == list(map(vars, notes))

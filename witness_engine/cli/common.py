@@ -67,7 +67,8 @@ def add_fault_arguments(group: argparse._ArgumentGroup) -> None:
         "--for",
         dest="apparatus",
         choices=APPARATUS_NAMES,
-        help="photons: 2 degrees and 2%% of drift; device: 2%% of readout error",
+        help="photons: 2 degrees and 2%% of drift; device (qubits read out one by one): "
+        "2%% of readout error",
     )
     add("--basis-error-deg", type=float, metavar="2", help="the allowance for misalignment")
     add("--drift-percent", type=float, metavar="2", help="the allowance for drift of the rate")

@@ -15,7 +15,8 @@ from witness_engine.cli.ibm_flags import configure
 from witness_engine.cli.ibm_output import WRITTEN, run_outcome
 from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs, check_witness_output
-from witness_engine.errors import AmbiguousInputError, InputError
+from witness_engine.cli.read import reading_options
+from witness_engine.errors import InputError
 from witness_engine.ibm import (
     SizeOptions,
     Sweep,
@@ -30,7 +31,13 @@ from witness_engine.ibm import (
     uploads,
 )
 from witness_engine.io import decode_text, read_limited, write_atomically
-from witness_engine.reading import MAX_RESULT_BYTES, read_circuits
+from witness_engine.reading import (
+    MAX_RESULT_BYTES,
+    LabFile,
+    gather_paths,
+    members_of,
+    read_all_circuits,
+)
 from witness_engine.store import StoreError
 
 __all__ = ["configure", "run"]
@@ -165,28 +172,22 @@ def _train(args: argparse.Namespace) -> Outcome:
 
 
 def _import(args: argparse.Namespace) -> Outcome:
-    witness, name = load_witness(args.file), Path(args.result).name
-    content = read_limited(args.result, MAX_RESULT_BYTES)
-    flags = ("register", "counts_column", "decimal_mark", "missing_outcomes")
-    reading = {flag: getattr(args, flag) for flag in (*flags, "bit_order", "sheet", "count_scale")}
-    try:
-        circuits, settings = read_circuits(content, name, **reading), args.settings
-    except AmbiguousInputError as question:  # an array has circuits only once its rows are named
-        if question.option != "settings" or not args.settings:
-            raise
-        circuits, settings = read_circuits(content, name, settings=args.settings, **reading), ""
+    witness, name, options = load_witness(args.file), Path(args.result).name, reading_options(args)
+    if Path(args.result).is_dir():
+        files = gather_paths([args.result])
+    else:
+        files = members_of(LabFile(name, read_limited(args.result, MAX_RESULT_BYTES)))
     sweep = uploads.assess_upload(
         witness,
-        circuits,
-        settings=uploads.parse_settings(settings),
+        read_all_circuits(files, options),
+        settings=uploads.settings_in(options),
         delays_us=parse_delays(args.delays_us),
         manifest=read_limited(args.circuits, MAX_RESULT_BYTES) if args.circuits else None,
         bits=parse_indices(args.bits, "bits"),
         readout_percent=uploads.parse_percentages(args.readout_percent),
         name=name,
-        raw_counts=args.raw_counts,
     )
-    return run_outcome(_kept(sweep, {name: content}), args)
+    return run_outcome(_kept(sweep, {file.name: file.content for file in files}), args)
 
 
 def _witness_and_options(args: argparse.Namespace) -> tuple[Witness, SweepOptions]:

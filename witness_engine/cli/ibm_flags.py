@@ -3,10 +3,9 @@
 from argparse import ArgumentParser
 from collections.abc import Callable
 
-from witness_engine.cli.common import add_json_flag, allow_leading_minus
+from witness_engine.cli.common import add_json_flag
+from witness_engine.cli.read import add_reading_flags
 from witness_engine.ibm import DEFAULT_DELAYS, DEFAULT_READOUT_PERCENT, SIZE_WITNESSES, SweepOptions
-from witness_engine.io import DECIMAL_MARKS
-from witness_engine.reading import BIT_ORDERS, MISSING_OUTCOMES
 
 _DEFAULT = SweepOptions()
 
@@ -128,22 +127,18 @@ def _state(parser: ArgumentParser) -> None:
 def _upload(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("result", metavar="RESULT", help="counts or shots from any quantum computer")
-    add("--settings", default="", metavar="0,1,-,XYZ", help="of each circuit; - leaves one out")
     add("--delays-us", default="0", metavar="0,0,8,8", help="one for all circuits, or one each")
-    add("--circuits", metavar="CSV", help="the exported circuits.csv, in place of those two")
+    add(
+        "--circuits",
+        metavar="CSV",
+        help="the exported circuits.csv, for the settings and delays",
+    )
     add("--bits", default="", metavar="2,1,0", help="each party's bit (default: party k is bit k)")
     add("--register", help="the classical register, if there are several")
-    add("--bit-order", choices=BIT_ORDERS, help="which end of an outcome is bit 0")
-    add("--sheet", metavar="NAME", help="the sheet, path or array, if there are several")
-    add("--count-scale", type=float, metavar="K", help="the shots, to turn frequencies into counts")
-    add("--raw-counts", action="store_true", help="vouch for numbers that look processed")
-    add("--counts-column", metavar="NAME", help="a table's column of counts, if it has several")
-    add("--decimal-mark", choices=DECIMAL_MARKS, help="of a table, if its numbers leave it open")
-    add("--missing-outcomes", choices=MISSING_OUTCOMES, help="what a row that is left out means")
     add(
         "--readout-percent",
-        default=f"{DEFAULT_READOUT_PERCENT:g}",
+        default="",
         metavar="P",
-        help="the most readout error, for all parties or for each (%(default)s)",
+        help=f"the most readout error, for all parties or for each ({DEFAULT_READOUT_PERCENT:g})",
     )
-    allow_leading_minus(parser, r"[,\d]")  # a list may begin with a circuit that is left out
+    add_reading_flags(parser)

@@ -2,23 +2,17 @@
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 from witness_engine import Counts
-from witness_engine.cli.common import add_json_flag
+from witness_engine.cli.common import add_json_flag, allow_leading_minus
 from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs
 from witness_engine.counts import label_in_name, numbered_label
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
-from witness_engine.io import DECIMAL_MARKS
 from witness_engine.notes import as_note
 from witness_engine.reading import (
-    ANGLES,
-    BIT_ORDERS,
-    MISSING_OUTCOMES,
-    PICOSECONDS,
-    RECORDED,
+    OPTIONS,
     Choices,
     FileContents,
     LabFile,
@@ -45,43 +39,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("how the files are read").add_argument
-    add(
-        "--column",
-        "--columns",
-        action="append",
-        default=[],
-        dest="columns",
-        metavar="ROLE=NAME",
-        help="a column's role, by its heading or letter: projector, party0, party1, setting, "
-        "outcome, ones, counts, counts00, counts01, run1, run2, seconds, efficiency or delay; "
-        "repeatable",
-    )
-    add("--sheet", metavar="NAME", help="the sheet, path or array that holds the counts")
-    add("--angles", choices=ANGLES, help="what the angles are (default: a polariser's degrees)")
-    add("--settings", metavar="XX,YY,ZZ", help="names for the settings that the file only numbers")
-    add("--bit-order", choices=BIT_ORDERS, help="qiskit has party 0 on the right of an outcome")
+    for name, option in OPTIONS.items():
+        flag, choices = f"--{name.replace('_', '-')}", option.choices or None
+        shown: dict[str, Any] = {"help": option.help, "metavar": option.metavar}
+        if option.kind is bool:
+            add(flag, action="store_true", help=option.help)
+        elif option.kind is dict:
+            add(flag.removesuffix("s"), flag, action="append", default=[], dest=name, **shown)
+        else:
+            add(flag, type=float if option.kind is float else str, choices=choices, **shown)
     add("--layout", metavar="FILE", help="answers that were saved for an earlier file")
-    add("--counts-column", metavar="NAME", help="the column that holds the raw coincidences")
-    add("--seconds-column", metavar="NAME", help="the column of recording times, or none")
-    add("--time-unit", choices=PICOSECONDS, help="where the file does not say")
-    add("--bin-width-ps", type=float, metavar="W", help="where the file gives no times")
-    add("--decimal-mark", choices=DECIMAL_MARKS, help="where 1,234 or 1.234 is ambiguous")
-    add(
-        "--handedness",
-        metavar="plus|minus",
-        help="R is (H + iV)/sqrt 2 (plus, the default) or (H - iV)/sqrt 2; arm by arm: plus,minus",
-    )
-    add("--count-scale", type=float, metavar="K", help="turns means or rates into counts")
-    add("--raw-counts", action="store_true", help="vouch for numbers that look processed")
-    add("--recorded", choices=RECORDED, help="how the outcomes of a table's setting were recorded")
-    add("--missing-outcomes", choices=MISSING_OUTCOMES, help="what a row that is left out means")
+    allow_leading_minus(parser, r"[,\d.]")  # a list may begin with a circuit that is left out
 
 
 def reading_options(args: argparse.Namespace) -> ReadOptions:
     if malformed := [pair for pair in args.columns if "=" not in pair]:
         raise InputError(f"--column takes ROLE=NAME, not {quoted(malformed[0])}.")
-    answers = {field.name: getattr(args, field.name) for field in fields(ReadOptions)}
+    answers = {name: getattr(args, name) for name in OPTIONS}
     answers["columns"] = [pair.split("=", 1) for pair in args.columns]
+    answers["sheet"] = getattr(args, "register", None) or args.sheet
     options = ReadOptions(**answers)
     return load_layout(args.layout).under(options) if args.layout else options
 
@@ -96,7 +72,7 @@ def run(args: argparse.Namespace) -> Outcome:
     check_outputs(args.save_layout, sparing=args.data)
     options, files = reading_options(args), gather_paths(args.data)
     if len(files) == 1 and is_ibm_result(files[0].content):
-        return _ibm_result(files[0], args.register)
+        return _ibm_result(files[0], options.sheet)
     readings = [read_file(file, options) for file in files]
     if args.save_layout:
         save_layout(layout_for(files[0], options), args.save_layout)

@@ -44,11 +44,13 @@ class PackedBits:
         by_byte = [np.bincount(column, counts, 256) @ _BITS_OF_A_BYTE for column in self.rows.T]
         return np.concatenate(by_byte)[: self.width]
 
-    def tallied(self, counts: Array | None = None) -> tuple["PackedBits", Array]:
-        """The different strings in rising order, each with the sum of its counts."""
+    def tallied(self) -> tuple["PackedBits", Array]:
+        """The different strings in rising order, and how often each occurs."""
         size = self.rows.shape[1]
-        # One sort of whole numbers is several times faster than one of byte strings.
-        keys = np.pad(self.rows, ((0, 0), (0, -size % 8)))
-        keys = keys.view(">u8").astype(np.uint64) if size <= 8 else keys.view(f"V{keys.shape[1]}")
-        _, first, which = np.unique(keys.ravel(), return_index=True, return_inverse=True)
-        return PackedBits(self.rows[first], self.width), np.bincount(which, counts)
+        # Whole numbers sort several times faster than strings of bytes.
+        padded = 1 << (size - 1).bit_length() if size <= 8 else size
+        keys = np.pad(self.rows, ((0, 0), (0, padded - size))).ravel()
+        keys, counts = np.unique(
+            keys.view(f"{'>u' if size <= 8 else 'V'}{padded}"), return_counts=True
+        )
+        return PackedBits(keys.view(np.uint8).reshape(-1, padded)[:, :size], self.width), counts

@@ -48,7 +48,7 @@ class Answers(Protocol):
     def missing_outcomes(self) -> str | None: ...
 
 
-def completed(tallies: Sequence[Tally], options: Answers) -> Counts:
+def complete_table(tallies: Sequence[Tally], options: Answers) -> Counts:
     """A table's rows with their groups, its repeats added up, and the zeros that it leaves out."""
     plain = all("_" in tally.label for tally in tallies)
     settings = _by_setting(tallies)
@@ -81,9 +81,11 @@ def completed(tallies: Sequence[Tally], options: Answers) -> Counts:
         return counts
     listable = len(settings) * math.prod(dims) <= MAX_ROWS
     unbiased = any(name.startswith("mub") for name in settings)
-    if is_too_large(dims) and not unbiased and (together or not listable):
+    # `SeenOutcomes` keep no times or efficiencies, which cancel only if they are equal.
+    uneven = any(map(_is_unevenly_exposed, settings.values()))
+    if is_too_large(dims) and not unbiased and ((together and not uneven) or not listable):
         if not together:
-            raise _ask_if_together(f"A setting has {math.prod(dims):,} outcomes.")
+            raise _ask_if_together(f"The outcomes are those of {len(dims):,} parties.")
         sparse = tuple(_seen(name, rows) for name, rows in settings.items())
         return replace(counts, tallies=(), sparse=sparse)
     if not listable:
@@ -98,7 +100,7 @@ def completed(tallies: Sequence[Tally], options: Answers) -> Counts:
     return replace(counts, tallies=(*counts.tallies, *zeros))
 
 
-def completed_shots(
+def complete_shots(
     sparse: Sequence[SeenOutcomes],
     tallies: Sequence[Tally],
     options: Answers,
@@ -110,23 +112,16 @@ def completed_shots(
         raise InputError("Some files give bit strings, and others do not. One run takes one kind.")
     rows = _by_setting(tallies).items()
     by_setting: dict[int | str, list[SeenOutcomes]] = defaultdict(list)
-    widths = {len(_outcome_of(tally)) for tally in tallies} | {s.outcomes.shape[1] for s in sparse}
-    if len(widths) > 1:
-        raise InputError(f"The outcomes differ in length: {min(widths)} and {max(widths)} bits.")
     for seen in (*sparse, *(_seen(name, own) for name, own in rows)):
         by_setting[seen.setting].append(seen)
-    joined = tuple(
-        replace(
-            same[0],
-            outcomes=np.concatenate([seen.outcomes for seen in same]),
-            counts=np.concatenate([seen.counts for seen in same]),
-        )
-        for same in by_setting.values()
-    )
+    widths = {seen.bits.width if seen.bits else 0 for same in by_setting.values() for seen in same}
+    if len(widths) > 1:
+        raise InputError(f"The outcomes differ in length: {min(widths)} and {max(widths)} bits.")
+    joined = tuple(map(SeenOutcomes.joined, by_setting.values()))
     fixed = shots_are_fixed([seen.counts.sum() for seen in joined])
     fixed &= options.recorded != "separately"
     if not (every_shot or fixed or options.recorded == "together"):
-        raise _ask_if_together(f"A setting has {2 ** max(widths):,} outcomes.")
+        raise _ask_if_together(f"The outcomes are strings of {max(widths):,} bits.")
     if options.missing_outcomes == "unmeasured" and not every_shot:
         raise InputError("Shots measure every outcome, so those that are left out count as zero.")
     return Counts(sparse=joined, notes=(_FIXED,) * fixed)
@@ -247,7 +242,16 @@ def _left_out(name: str, rows: Sequence[Tally], dims: Dims) -> Iterator[Tally]:
     return (outcome_tally(name, outcome, max(dims)) for outcome in unseen)
 
 
+def _is_unevenly_exposed(rows: Sequence[Tally]) -> bool:
+    return len({(tally.seconds, tally.efficiency) for tally in rows}) > 1
+
+
 def _seen(name: str, rows: Sequence[Tally]) -> SeenOutcomes:
+    if _is_unevenly_exposed(rows):
+        raise InputError(
+            f"The outcomes of {name} differ in their times or efficiencies. Those can be allowed "
+            f"for only in a table of bit strings, of up to {MAX_ROWS:,} outcomes in all."
+        )
     return SeenOutcomes(
         setting=name if rows[0].setting is None else rows[0].setting,
         outcomes=np.array(list(map(_outcome_of, rows)), np.uint8),

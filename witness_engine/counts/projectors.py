@@ -172,7 +172,7 @@ def outcome_tally(setting: str, outcome: tuple[int, ...], levels: int) -> Tally:
 
 
 def ones_tally(setting: str, ones: int) -> Tally:
-    """All outcomes with this number of ones. `completed` turns such tallies into sparse counts."""
+    """All outcomes with this number of ones. `complete_table` makes such tallies sparse counts."""
     if setting.startswith("mub") or (setting.isupper() and ones > len(setting)):
         raise InputError(f"The setting {quoted(setting)} cannot give {ones} ones.")
     index = int(setting[1:]) if setting.startswith("s") else None

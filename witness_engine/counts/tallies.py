@@ -1,7 +1,9 @@
 """The record that every experiment ends in, whatever its files looked like."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -81,6 +83,13 @@ class SeenOutcomes:
         """The setting as a label spells it: `s2` or `XYZ`."""
         return self.setting if isinstance(self.setting, str) else f"s{self.setting}"
 
+    @staticmethod
+    def joined(parts: Sequence["SeenOutcomes"]) -> "SeenOutcomes":
+        """Repeats of one setting, whose outcomes are of one kind."""
+        bits = [part.bits for part in parts if part.bits]
+        outcomes = PackedBits.joined(bits) if bits else np.concatenate([p.outcomes for p in parts])
+        return parts[0].changed(outcomes=outcomes, counts=np.concatenate([p.counts for p in parts]))
+
     def changed(self, **fields: Any) -> "SeenOutcomes":
         """`replace`, without unpacking the outcomes."""
         return replace(self, **{"outcomes": vars(self)["_stored"]} | fields)
@@ -128,6 +137,20 @@ class Counts:
     identical: tuple[tuple[str, ...], ...] = ()
     bit_order_is_open: bool = False
     platform_sign: str = ""
+
+    @property
+    def is_by_setting(self) -> bool:
+        """Whether every count is of qubits, and goes by a setting's number or its Pauli word."""
+        is_bits = re.compile(r"(s\d+|[XYZ]+)_[01]+").fullmatch
+        return all(is_bits(tally.label) for tally in self.tallies) and all(
+            seen.bits or seen.by_ones for seen in self.sparse
+        )
+
+    def outcome_counts(self) -> Iterator[tuple[str, Any]]:
+        """Each count under its label, less the setting. A whole count is an `int`."""
+        single = ((tally.label.rpartition("_")[2], tally.count) for tally in self.tallies)
+        sparse = (zip(seen.labels(), seen.counts.tolist(), strict=True) for seen in self.sparse)
+        return ((label, n if n % 1 else int(n)) for label, n in chain(single, *sparse))
 
     def in_full(self, witness: Witness | None = None) -> "Counts":
         """The same counts with a tally for every outcome of the sparse settings."""

@@ -22,6 +22,7 @@ from .options import (
     check_witness as check_witness,
     parse_delays as parse_delays,
     parse_indices as parse_indices,
+    parse_number as parse_number,
     parse_sizes as parse_sizes,
 )
 from .simulation.experiments import (

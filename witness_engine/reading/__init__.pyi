@@ -1,4 +1,8 @@
-from .circuits import read_circuits as read_circuits
+from .circuits import (
+    circuits_of as circuits_of,
+    read_all_circuits as read_all_circuits,
+    read_circuits as read_circuits,
+)
 from .dataset import (
     Dataset as Dataset,
     assemble as assemble,
@@ -12,17 +16,10 @@ from .formats.ibm import (
     read_ibm_result as read_ibm_result,
 )
 from .lab_files import (
-    ANGLES as ANGLES,
-    BIT_ORDERS as BIT_ORDERS,
-    HANDEDNESS as HANDEDNESS,
-    MISSING_OUTCOMES as MISSING_OUTCOMES,
-    PICOSECONDS as PICOSECONDS,
-    RECORDED as RECORDED,
     Choices as Choices,
     Curve as Curve,
     FileContents as FileContents,
     LabFile as LabFile,
-    ReadOptions as ReadOptions,
     naming as naming,
 )
 from .layouts import (
@@ -33,14 +30,20 @@ from .layouts import (
     load_layout as load_layout,
     save_layout as save_layout,
 )
+from .options import OPTIONS as OPTIONS, PICOSECONDS as PICOSECONDS, ReadOptions as ReadOptions
 from .parts import Part as Part, column_letter as column_letter
-from .readers import file_parts as file_parts, read_file as read_file
+from .readers import (
+    file_parts as file_parts,
+    read_by_circuit as read_by_circuit,
+    read_file as read_file,
+)
 from .roles import role_named as role_named
 from .sources import (
     MAX_FILE_BYTES as MAX_FILE_BYTES,
     MAX_FILES as MAX_FILES,
     MAX_TOTAL_BYTES as MAX_TOTAL_BYTES,
     gather_paths as gather_paths,
+    members_of as members_of,
     unpack as unpack,
     within_limits as within_limits,
 )

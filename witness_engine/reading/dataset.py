@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from witness_engine.counts.completeness import completed, completed_shots
+from witness_engine.counts.completeness import complete_shots, complete_table
 from witness_engine.counts.projectors import (
     angle_note,
     handedness_notes,
@@ -34,6 +34,7 @@ from witness_engine.reading.lab_files import (
 )
 from witness_engine.reading.layouts import FileLayout, load_layout
 from witness_engine.reading.objects import as_files
+from witness_engine.reading.options import OPTIONS
 from witness_engine.reading.readers import read_file
 from witness_engine.reading.tables.headings import counts_column
 
@@ -94,23 +95,8 @@ def read_counts(
     >>> len(counts.tallies), counts.simulated
     (8, True)
     """
-    options = ReadOptions(
-        counts_column=counts_column,
-        seconds_column=seconds_column,
-        time_unit=time_unit,
-        bin_width_ps=bin_width_ps,
-        decimal_mark=decimal_mark,
-        handedness=handedness,
-        count_scale=count_scale,
-        recorded=recorded,
-        missing_outcomes=missing_outcomes,
-        raw_counts=raw_counts,
-        columns=columns,
-        sheet=sheet,
-        angles=angles,
-        settings=settings,  # type: ignore[arg-type]
-        bit_order=bit_order,
-    )
+    given = locals()
+    options = ReadOptions(**{name: given[name] for name in OPTIONS})
     if not isinstance(layout, FileLayout | str | os.PathLike | None):
         raise InputError(f"A layout is a FileLayout or the path of one, not {quoted(layout)}.")
     if layout is not None:
@@ -144,8 +130,13 @@ def assemble(readings: Sequence[FileContents], options: ReadOptions, choices: Ch
     if options.count_scale is not None:
         notes.append(f"Every count was multiplied by {options.count_scale:g}, as chosen.")
     signs = [sign for reading in readings for sign in reading.not_raw]
+    # Files that show different platforms show none.
+    platforms = dict(reading.platform for reading in readings)
+    platform, platform_sign = platforms.popitem() if len(platforms) == 1 else ("photonic", "")
     counts = replace(
         dataset.counts,
+        platform=platform,
+        platform_sign=platform_sign,
         simulated=any(reading.simulated for reading in readings),
         notes=tuple(dict.fromkeys([*notes, *dataset.counts.notes])),
         not_raw=tuple(dict.fromkeys([*signs, *dataset.counts.not_raw])),
@@ -196,14 +187,16 @@ def _from_tables(
     )
     every_shot = all(reading.lists_shots for reading in readings)
     if sparse := [seen for reading in readings for seen in reading.sparse]:
-        counts = completed_shots(sparse, tallies, options, every_shot=every_shot)
+        counts = complete_shots(sparse, tallies, options, every_shot=every_shot)
     elif any(tally.group for tally in tallies):
         added = added_up(tallies)
         counts = Counts(tallies=tuple(added.tallies), notes=added.notes, not_raw=added.not_raw)
     elif every_shot:
-        counts = completed(tallies, replace(options, recorded="together", missing_outcomes="zero"))
+        counts = complete_table(
+            tallies, replace(options, recorded="together", missing_outcomes="zero")
+        )
     else:
-        counts = completed(tallies, options)
+        counts = complete_table(tallies, options)
     notes = counts.notes + times_note(counts.tallies, [exposure.source for exposure in exposures])
     if choices.center_ps is not None or choices.window_ps is not None:
         notes += ("A table has no times, so the window was not used.",)

@@ -1,24 +1,20 @@
 """A lab's file, what was read from it, and the choices that settle how it is read."""
 
-import math
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from numbers import Real
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Literal
 
-from witness_engine.counts.bit_order import BIT_ORDERS
-from witness_engine.counts.completeness import MISSING_OUTCOMES, RECORDED
-from witness_engine.counts.projectors import ANGLES, HANDEDNESS
 from witness_engine.counts.tallies import SeenOutcomes, Tally
-from witness_engine.errors import AmbiguousInputError, InputError, quoted
-from witness_engine.io.tabular import DECIMAL_MARKS
+from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.numerics.linalg import Array
-from witness_engine.reading.roles import role_pairs
-
-PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "ms": 1e9, "s": 1e12}
-MAX_NUMBER = 1e15  # counts stay exact in a float, and times stay far from overflow
+from witness_engine.reading.options import (
+    MAX_NUMBER as MAX_NUMBER,
+    PICOSECONDS as PICOSECONDS,
+    ReadOptions as ReadOptions,
+    is_number,
+    require_positive,
+)
 
 
 @dataclass(frozen=True)
@@ -27,72 +23,6 @@ class LabFile:
 
     name: str
     content: bytes = field(repr=False)
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """Answers to what a file may leave open. See docs/lab-files.md.
-
-    `columns` maps roles to headings or column letters. It is kept as pairs, to be hashable.
-    """
-
-    counts_column: str | None = None
-    seconds_column: str | None = None
-    time_unit: str | None = None
-    bin_width_ps: float | None = None
-    decimal_mark: str | None = None
-    handedness: str | None = None
-    count_scale: float | None = None
-    recorded: str | None = None
-    missing_outcomes: str | None = None
-    raw_counts: bool = False
-    columns: Any = ()
-    sheet: str | None = None
-    angles: str | None = None
-    settings: tuple[str, ...] = ()
-    bit_order: str | None = None
-
-    @property
-    def all_columns(self) -> dict[str, str]:
-        """`columns`, with the two that have a keyword of their own."""
-        own = {"counts": self.counts_column, "seconds": self.seconds_column}
-        return dict(self.columns) | {role: name for role, name in own.items() if name is not None}
-
-    @property
-    def counts_choice(self) -> str | None:
-        return self.all_columns.get("counts")
-
-    @property
-    def seconds_choice(self) -> str | None:
-        return self.all_columns.get("seconds")
-
-    @property
-    def is_mapped(self) -> bool:
-        """Whether the user has given a role other than the two that any kind of file can have."""
-        return bool(self.all_columns.keys() - {"counts", "seconds"})
-
-    def with_only_seconds(self) -> "ReadOptions":
-        """These options without any column but that of the recording times."""
-        return replace(self, columns=(), counts_column=None, seconds_column=self.seconds_choice)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "columns", role_pairs(self.columns or ()))
-        object.__setattr__(self, "settings", _names(self.settings))
-        for name in (self.sheet, self.counts_column, self.seconds_column):
-            if not isinstance(name, str | None):
-                raise InputError(f"A sheet or a column is chosen by its name, not by {name!r}.")
-        _require_among("kind of angle", self.angles, *ANGLES)
-        _require_among("bit order", self.bit_order, *BIT_ORDERS)
-        _require_among("time unit", self.time_unit, *PICOSECONDS)
-        _require_among("decimal mark", self.decimal_mark, *DECIMAL_MARKS)
-        _require_among("way of recording", self.recorded, *RECORDED)
-        _require_among("meaning of missing outcomes", self.missing_outcomes, *MISSING_OUTCOMES)
-        for arm in str(self.handedness).split(",") if self.handedness is not None else ():
-            _require_among("handedness", arm, *HANDEDNESS)
-        if not isinstance(self.raw_counts, bool):
-            raise InputError(f"raw_counts is True or False, not {quoted(self.raw_counts)}.")
-        _require_positive("bin width", self.bin_width_ps)
-        _require_positive("count scale", self.count_scale)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,15 +38,15 @@ class Choices:
     seconds: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.center_ps is not None and not _is_number(self.center_ps):
+        if self.center_ps is not None and not is_number(self.center_ps):
             raise InputError(f"The window's centre must be a number, not {self.center_ps}.")
         if not isinstance(self.projectors, Mapping) or not all(
             isinstance(label, str | None) for label in self.projectors.values()
         ):
             raise InputError("projectors must be a dictionary, from a curve's name to its label.")
-        _require_positive("window's width", self.window_ps)
+        require_positive("window's width", self.window_ps)
         for name, seconds in self.seconds.items():
-            _require_positive(f"recording time of {name}", seconds)
+            require_positive(f"recording time of {name}", seconds)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -159,7 +89,8 @@ class FileContents:
 
     `parts` names the sheets or paths that were read, and `roles` the columns of the first.
     `lists_shots` is as in `Part`, and `exposures` has one entry a table. `sparse`, `not_raw` and
-    `bit_order_is_open` are as in `Counts`.
+    `bit_order_is_open` are as in `Counts`. `device_sign` says what shows a device in the file.
+    A file that is read by circuit has each one's own setting and bits in `circuits`.
     """
 
     name: str = ""
@@ -174,6 +105,19 @@ class FileContents:
     lists_shots: bool = False
     bit_order_is_open: bool = False
     exposures: tuple[Exposure, ...] = ()
+    device_sign: str = ""
+    circuits: tuple[tuple[str | None, int], ...] = ()
+    is_named_by_user: bool = False
+
+    @property
+    def platform(self) -> tuple[Literal["photonic", "device"], str]:
+        """The platform that the reader saw, and what showed it. That is empty if nothing did."""
+        if self.device_sign:
+            return "device", self.device_sign
+        if self.curves:
+            return "photonic", "the files hold coincidence histograms"
+        named = any("_" not in tally.label and tally.outcome is None for tally in self.tallies[:1])
+        return "photonic", "the files name polarisations" * named
 
     def listed(self) -> Iterator[tuple[str, float]]:
         """The label and the count of every row."""
@@ -204,27 +148,3 @@ def first_few(names: Iterable[str], most: int = 5) -> str:
     """A list for a message, which says how many it leaves out."""
     listed = list(names)
     return ", ".join(listed[:most]) + f" and {len(listed) - most:,} more" * (len(listed) > most)
-
-
-def _names(settings: object) -> tuple[str, ...]:
-    """From a list, or from text with commas or spaces between the names."""
-    listed = re.split(r"[\s,;]+", settings) if isinstance(settings, str) else settings or ()
-    if not isinstance(listed, Iterable):
-        raise InputError(f"settings is a list of names such as XX,YY,ZZ, not {quoted(settings)}.")
-    return tuple(filter(None, (str(name).strip() for name in listed)))
-
-
-def _require_among(what: str, value: str | None, *allowed: str) -> None:
-    if value is not None and value not in allowed:
-        raise InputError(f"The {what} is one of {', '.join(allowed)}, not {quoted(value)}.")
-
-
-def _require_positive(what: str, value: float | None) -> None:
-    if value is not None and not (_is_number(value) and 1 / MAX_NUMBER <= value <= MAX_NUMBER):
-        raise InputError(
-            f"The {what} must be above 0 and at most {MAX_NUMBER:g}, not {quoted(value)}."
-        )
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and math.isfinite(value)

@@ -10,27 +10,14 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.io.files import read_limited, write_atomically
 from witness_engine.io.tabular import decode_text
 from witness_engine.reading.lab_files import LabFile, ReadOptions, naming
+from witness_engine.reading.options import OPTIONS
 from witness_engine.reading.readers import file_parts
 
 FORMAT = 1
 MAX_LAYOUT_BYTES = 2**20
 
 KIND = "layout"
-# What holds for one file only is left out: a scale, lost rows, and vouching for the counts.
-_KEYS: dict[str, type | tuple[type, ...]] = {
-    "columns": dict,
-    "sheet": str,
-    "angles": str,
-    "settings": list,
-    "bit_order": str,
-    "counts_column": str,
-    "seconds_column": str,
-    "time_unit": str,
-    "bin_width_ps": (int, float),
-    "decimal_mark": str,
-    "handedness": str,
-    "recorded": str,
-}
+_KEYS = {name: option.kind for name, option in OPTIONS.items() if not option.for_one_file}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +98,9 @@ def layout_from_dict(document: Any) -> FileLayout:
     for key, value in document.items():
         if key not in types:
             raise InputError(f"The file is not a layout: it has the key {quoted(key)}.")
-        if value is not None and not isinstance(value, types[key]):
+        if value is not None and not isinstance(
+            value, int | float if types[key] is float else types[key]
+        ):
             raise InputError(f"The layout's {key} cannot be {quoted(value)}.")
     return FileLayout(
         options=ReadOptions(**{key: document[key] for key in _KEYS if document.get(key)}),

@@ -24,6 +24,7 @@ class Part:
     the cells suggest it. `remarks` is the text around the table, each piece with its line, and
     `lines` has the line of each row. `bit_order` is None where the format does not fix it.
     `lists_shots` says that every shot is here, so that what is not listed never occurred.
+    `device_sign` is as in `FileContents`.
     """
 
     name: str = ""
@@ -37,6 +38,7 @@ class Part:
     lists_shots: bool = False
     simulated: bool = False
     notes: tuple[str, ...] = ()
+    device_sign: str = ""
 
     @property
     def size(self) -> int:

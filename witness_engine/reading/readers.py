@@ -1,19 +1,17 @@
-"""Readers for the files that labs save. A file is recognised by its content, not its name."""
+"""Every reader, in one table. A file is recognised by its content, not its name."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple
 
-from witness_engine.errors import InputError
+from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.io.file_kinds import is_witness_file, refuse_picture
 from witness_engine.io.tabular import decode_text, read_table
 from witness_engine.reading.exposures import timed_by_name
 from witness_engine.reading.formats import excel, kwiat, picoquant
-from witness_engine.reading.lab_files import (
-    FileContents,
-    LabFile,
-    ReadOptions,
-    naming,
-)
+from witness_engine.reading.lab_files import FileContents, LabFile, ReadOptions, naming
 from witness_engine.reading.nested.contents import Nested
 from witness_engine.reading.nested.files import nested_arrays, nested_text
 from witness_engine.reading.parts import Part
@@ -35,12 +33,49 @@ _OTHER_FORMATS = {
 }
 
 
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: bytes
+    options: ReadOptions
+
+    @cached_property
+    def text(self) -> str:
+        return decode_text(self.content)
+
+    def marked(self, contents: FileContents) -> FileContents:
+        return replace(contents, simulated=says_simulated([(1, self.text)]))
+
+
+class OpenedFile(NamedTuple):
+    """What a reader offers for a file of its own kind. `Nested` has the same two methods."""
+
+    read: Callable[[], FileContents]
+    parts: Callable[[], list[Part]] = list
+
+
 def read_file(file: LabFile, options: ReadOptions | None = None) -> FileContents:
     """The histograms or counts in one file. Every error names the file."""
+    options = options or ReadOptions()
     with naming(file.name):
-        options = options or ReadOptions()
-        reading = timed_by_name(_read(file, options), file.name, options)
-        return replace(reading, name=file.name)
+        return _of_file(file, options, _opened(file, options).read())
+
+
+def read_by_circuit(file: LabFile, options: ReadOptions, *, alone: bool = True) -> FileContents:
+    """The same with the circuits kept apart, so that the caller can give them `options.settings`.
+
+    A file that is not `alone` cannot number its own, and an array has none until they are named.
+    """
+    if alone:
+        try:
+            with naming(file.name):
+                opened = _opened(file, replace(options, settings=()))
+                read = opened.read_by_circuit if isinstance(opened, Nested) else opened.read
+                return _of_file(file, options, read())
+        except AmbiguousInputError as question:
+            if question.option != "settings" or not options.settings:
+                raise
+    return replace(read_file(file, options), is_named_by_user=True)
 
 
 def file_parts(file: LabFile, options: ReadOptions | None = None) -> list[Part]:
@@ -49,71 +84,86 @@ def file_parts(file: LabFile, options: ReadOptions | None = None) -> list[Part]:
     There are none in a format that leaves nothing to choose.
     """
     with naming(file.name):
-        return _parts(file, options or ReadOptions())
+        return _opened(file, options or ReadOptions()).parts()
 
 
-def nested_file(file: LabFile, options: ReadOptions) -> Nested | None:
-    """None unless the file is JSON, a printout or a file of arrays."""
+def _opened(file: LabFile, options: ReadOptions) -> OpenedFile | Nested:
     refuse_picture(file.content)
     if is_witness_file(file.content):
         raise InputError(_WITNESS)
-    if nested := nested_arrays(file.content, options, file.name):
-        return nested
-    try:
-        text = decode_text(file.content)
-    except InputError:
-        return None  # another kind of file, or one whose own reader says what is wrong
-    return None if kwiat.is_kwiat(text) else nested_text(text, options, file.name)
+    source = Source(file.name, file.content, options)
+    return next(opened for reader in READERS.values() if (opened := reader(source)))
 
 
-def _parts(file: LabFile, options: ReadOptions) -> list[Part]:
-    name, content = file.name, file.content
-    if nested := nested_file(file, options):
-        return nested.parts()
-    if is_zip(content):
-        with open_zip(content, MAX_FILE_BYTES) as archive:
-            texts = excel.sheet_texts(content) if is_workbook(archive) else {}
+def _of_file(file: LabFile, options: ReadOptions, contents: FileContents) -> FileContents:
+    return replace(timed_by_name(contents, file.name, options), name=file.name)
+
+
+def _picoquant(source: Source) -> OpenedFile | None:
+    read = partial(picoquant.read_phu, source.content, source.options)
+    return OpenedFile(read) if source.content.startswith(picoquant.PHU_MAGIC) else None
+
+
+def _workbook(source: Source) -> OpenedFile | None:
+    if not is_zip(source.content):
+        return None
+    with open_zip(source.content, MAX_FILE_BYTES) as archive:
+        if not is_workbook(archive):
+            raise InputError("The file is a zip inside a zip. Unpack the outer one first.")
+
+    def parts() -> list[Part]:
         found = []
-        for title, text in texts.items():
+        for title, text in excel.sheet_texts(source.content).items():
             with suppress(InputError):
-                found.append(table_part(excel.sheet_table(text, options), title))
+                found.append(table_part(excel.sheet_table(text, source.options), title))
         return [part for part in found if part]
-    if content.startswith((picoquant.PHU_MAGIC, *_OTHER_FORMATS)):
-        return []
-    if kwiat.is_kwiat(text := decode_text(content)):
-        return []
-    if long := long_part(text, options, name):
-        return [long]
-    table = read_table(text, decimal_mark=options.decimal_mark)
-    part = protocol_part(table.lines, name, options.decimal_mark) or table_part(table, name)
-    return [part] if part else []
+
+    return OpenedFile(partial(excel.read_workbook, source.content, source.options), parts)
 
 
-def _read(file: LabFile, options: ReadOptions) -> FileContents:
-    name, content = file.name, file.content
-    if content.startswith(picoquant.PHU_MAGIC):
-        return picoquant.read_phu(content, options)
-    if nested := nested_file(file, options):
-        return nested.read()
-    if is_zip(content):
-        with open_zip(content, MAX_FILE_BYTES) as archive:
-            if is_workbook(archive):
-                return excel.read_workbook(content, options)
-        raise InputError("The file is a zip inside a zip. Unpack the outer one first.")
+def _other_binary(source: Source) -> None:
     for magic, advice in _OTHER_FORMATS.items():
-        if content.startswith(magic):
+        if source.content.startswith(magic):
             raise InputError(advice)
-    if b"\0" in content[:1000] and are_binary_tags(content):
+    if b"\0" in source.content[:1000] and are_binary_tags(source.content):
         raise InputError(TIME_TAGS)
-    text = decode_text(content)
-    if kwiat.is_kwiat(text):
-        reading = kwiat.read_kwiat(text, options)
-    elif (long := long_part(text, options, name)) and (seen := read_bit_strings(long, options)):
-        reading = seen
-    else:
-        table = read_table(text, decimal_mark=options.decimal_mark)
-        bare = not options.columns and kwiat.is_kwiat_table(table)
-        reading = (
-            kwiat.read_kwiat_table(table, options) if bare else read_grid(table, options, name)
-        )
-    return replace(reading, simulated=says_simulated([(1, text)]))
+
+
+def _kwiat(source: Source) -> OpenedFile | None:
+    if not kwiat.is_kwiat(source.text):
+        return None
+    return OpenedFile(lambda: source.marked(kwiat.read_kwiat(source.text, source.options)))
+
+
+def _text(source: Source) -> OpenedFile:
+    name, options = source.name, source.options
+    long = long_part(source.text, options, name)
+
+    def read() -> FileContents:
+        if long and (seen := read_bit_strings(long, options)):
+            return seen
+        table = read_table(source.text, decimal_mark=options.decimal_mark)
+        if not options.columns and kwiat.is_kwiat_table(table):
+            return kwiat.read_kwiat_table(table, options)
+        return read_grid(table, options, name)
+
+    def parts() -> list[Part]:
+        if long:
+            return [long]
+        table = read_table(source.text, decimal_mark=options.decimal_mark)
+        part = protocol_part(table.lines, name, options.decimal_mark) or table_part(table, name)
+        return [part] if part else []
+
+    return OpenedFile(lambda: source.marked(read()), parts)
+
+
+# The first that knows the file reads it. A reader returns None for a file of another kind.
+READERS: dict[str, Callable[[Source], OpenedFile | Nested | None]] = {
+    "PicoQuant": _picoquant,
+    "NumPy, MATLAB and HDF5": lambda file: nested_arrays(file.content, file.options, file.name),
+    "Excel": _workbook,
+    "refused": _other_binary,
+    "Kwiat": _kwiat,
+    "JSON and printouts": lambda file: nested_text(file.text, file.options, file.name),
+    "text": _text,
+}

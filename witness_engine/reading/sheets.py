@@ -103,6 +103,7 @@ def _joined(readings: Mapping[str, FileContents], notes: Sequence[str]) -> FileC
         exposures=tuple(exposure for reading in each for exposure in reading.exposures),
         lists_shots=all(reading.lists_shots for reading in each),
         bit_order_is_open=any(reading.bit_order_is_open for reading in each),
+        device_sign=min(reading.device_sign for reading in each),
         simulated=any(reading.simulated for reading in each),
         notes=(*(note for reading in each for note in reading.notes), *notes),
         not_raw=tuple(sign for reading in each for sign in reading.not_raw),

@@ -66,6 +66,11 @@ def unpack(file: LabFile) -> list[LabFile]:
         ]
 
 
+def members_of(file: LabFile) -> list[LabFile]:
+    """As `unpack`, for a caller that has its own limit on a single file."""
+    return within_limits(unpack(file)) if is_zip(file.content) else [file]
+
+
 def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 

@@ -12,6 +12,7 @@ from witness_engine.errors import InputError
 from witness_engine.notes import warning
 from witness_engine.reading.dataset import Dataset
 from witness_engine.reading.lab_files import Choices, LabFile, ReadOptions
+from witness_engine.reading.options import OPTIONS
 from witness_engine.runs.from_files import Inputs, Result, analyze_run
 from witness_engine.runs.saved import Finding, SavedRun, undamaged
 from witness_engine.runs.schema import (
@@ -164,27 +165,17 @@ def _write_apparatus(given: ApparatusLike) -> object:
     return given if isinstance(given, str) else apparatus and apparatus.to_dict()
 
 
+_KINDS = {
+    str: MAYBE_TEXT,
+    float: MAYBE_NUMBER,
+    bool: FLAG,
+    list: listed(TEXT),
+    dict: listed(listed(TEXT)),
+}
 _INPUTS = record(
     Inputs,
     {"files": ()},
-    options=record(
-        ReadOptions,
-        counts_column=MAYBE_TEXT,
-        seconds_column=MAYBE_TEXT,
-        time_unit=MAYBE_TEXT,
-        bin_width_ps=MAYBE_NUMBER,
-        decimal_mark=MAYBE_TEXT,
-        handedness=MAYBE_TEXT,
-        count_scale=MAYBE_NUMBER,
-        recorded=MAYBE_TEXT,
-        missing_outcomes=MAYBE_TEXT,
-        raw_counts=FLAG,
-        columns=listed(listed(TEXT)),
-        sheet=MAYBE_TEXT,
-        angles=MAYBE_TEXT,
-        settings=listed(TEXT),
-        bit_order=MAYBE_TEXT,
-    ),
+    options=record(ReadOptions, **{name: _KINDS[option.kind] for name, option in OPTIONS.items()}),
     choices=record(
         Choices,
         center_ps=MAYBE_NUMBER,

@@ -5,7 +5,7 @@ from qiskit import QuantumCircuit
 from scipy.special import betaincinv
 
 from witness_engine.ibm.circuits.routing import Routed
-from witness_engine.ibm.sweeps.rows import Row, seen_bits
+from witness_engine.ibm.sweeps.rows import Row, seen_outcomes
 
 CHECKS = 2
 _CONFIDENCE = 0.999
@@ -25,8 +25,10 @@ def readout_circuits(routed: Routed) -> list[QuantumCircuit]:
 
 def seen_readout_errors(zeros: Row, ones: Row) -> list[list[float]]:
     """Clopper and Pearson's upper limits on each party's chances of misreading 0, and 1."""
-    (up, of_zeros), (down, of_ones) = seen_bits(zeros), seen_bits(ones)
-    wrong = np.stack([of_zeros @ up, of_ones @ (1 - down)], axis=1)
-    right = np.array([of_zeros.sum(), of_ones.sum()]) - wrong
+    checks = [seen_outcomes(row) for row in (zeros, ones)]
+    shots = np.array([seen.counts.sum() for seen in checks])
+    up, stayed = (seen.counts @ seen.outcomes for seen in checks)
+    wrong = np.stack([up, shots[1] - stayed], axis=1)
+    right = shots - wrong
     limits = betaincinv(wrong + 1, np.maximum(right, 1), _CONFIDENCE)
     return np.where(right > 0, limits, 1.0).tolist()

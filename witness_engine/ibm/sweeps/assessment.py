@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from witness_engine.analysis import Analysis, analyze
+from witness_engine.counts.repeats import added_up
 from witness_engine.counts.tallies import (
     Counts,
     SeenOutcomes,
@@ -15,7 +16,7 @@ from witness_engine.counts.tallies import (
 )
 from witness_engine.ibm.sweeps.delay_sweep import DelaySweep, Point, delay_text
 from witness_engine.ibm.sweeps.device_run import DeviceRun, Role, Slot
-from witness_engine.ibm.sweeps.rows import Row, seen_bits
+from witness_engine.ibm.sweeps.rows import Row, TalliedRow, seen_outcomes
 from witness_engine.ibm.sweeps.saved import AnySweep
 from witness_engine.ibm.sweeps.size_sweep import SizePoint, SizeSweep
 from witness_engine.numerics.linalg import Array
@@ -73,9 +74,8 @@ def _assess_delays(sweep: DelaySweep, monitor: Monitor) -> DelaySweep:
                 continue
             readings[role] = analyze(witness, counts_of(sweep, rows[delay, role]))
             notes += _remarks(readings[role])
-        negativity = (
-            None if monitor.cancelled() else _negativity(_summed(rows[delay, "tomography"]))
-        )
+        tomography = [] if monitor.cancelled() else rows[delay, "tomography"]
+        negativity = _negativity(counts_of(sweep, tomography)) if tomography else None
         points.append(Point(delay_us=delay, readings=readings, genuine_negativity=negativity))
     points.sort(key=lambda point: point.delay_us)
     return replace(sweep, points=tuple(points), notes=tuple(dict.fromkeys(notes)))
@@ -101,36 +101,30 @@ def counts_of(
         limits = limits[[run.qubits.index(qubit) for qubit in qubits]]
     by_setting = defaultdict(list)
     for slot, row in rows:
-        by_setting[slot.setting].append(seen_bits(row))
-    sparse = []
-    for setting in sorted(by_setting, key=lambda setting: str(setting).zfill(8)):
-        outcomes, counts = map(np.concatenate, zip(*by_setting[setting], strict=True))
-        sparse.append(
-            SeenOutcomes(
-                setting=setting, outcomes=outcomes, counts=counts, by_ones=outcomes.ndim == 1
-            )
-        )
+        if not isinstance(row, TalliedRow):
+            by_setting[slot.setting].append(seen_outcomes(row, slot.setting))
+    in_order = sorted(by_setting, key=lambda setting: str(setting).zfill(8))
+    tallied = [row for _, row in rows if isinstance(row, TalliedRow)]
+    added = added_up([tally for row in tallied for tally in row.tallies])
+    is_upload = run.source == "uploaded"
     return Counts(
-        sparse=tuple(sparse),
-        platform="device",
-        readout_errors=tuple(map(tuple, limits.tolist())),
+        tallies=tuple(added.tallies),
+        sparse=tuple(SeenOutcomes.joined(by_setting[setting]) for setting in in_order),
+        noise_fraction=tallied[0].noise_fraction if tallied else None,
+        identical=tallied[0].identical if tallied else (),
+        readout_errors=tuple(map(tuple, limits.tolist())) or None,
+        notes=(*run.notes, *added.notes) if is_upload else (),
+        not_raw=(*run.not_raw, *added.not_raw),
+        vouched=run.vouched or not is_upload,
         simulated=run.simulated,
-        not_raw=run.not_raw,
-        vouched=run.vouched or run.source != "uploaded",
+        bit_order_is_open=run.bit_order_is_open,
+        platform=run.platform,
+        platform_sign=run.platform_sign,
     )
 
 
-def _summed(rows: Sequence[tuple[Slot, Row]]) -> Rows:
-    summed: dict[int | str, Array] = {}
-    for slot, row in rows:
-        summed[slot.setting] = summed.get(slot.setting, 0) + np.array(row)
-    return summed
-
-
-def _negativity(rows: Rows) -> float | None:
-    if not rows:
-        return None
+def _negativity(counts: Counts) -> float:
     from witness_engine.ibm.sweeps.tomography import fitted_state
     from witness_engine.verification.ppt_mixtures import genuine_negativity
 
-    return genuine_negativity(fitted_state({str(word): row for word, row in rows.items()}))
+    return genuine_negativity(fitted_state(counts))

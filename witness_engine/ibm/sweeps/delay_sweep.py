@@ -77,6 +77,8 @@ class DelaySweep(DeviceRun):
             if slot.delay_us in delays:
                 settings[slot.role].add(slot.setting)
                 shots[slot.role] += shots_in(counts)
+        if settings["trained"] == {""}:  # an upload that goes by projectors
+            settings["trained"] = set(range(len(self.witnesses["trained"].settings)))
         return {
             role: Cost(settings=len(settings[role]), shots=round(shots[role] / len(delays)))
             for role in ROLES

@@ -55,7 +55,8 @@ class DeviceRun:
 
     `qubits` are those that were read, and `readout_errors` has a pair for each. `instance` is the
     IBM Cloud instance's CRN, and `holdups` say why its jobs stay in the queue. `drawings` are
-    circuits as text, by title. `not_raw` and `vouched` are those of an upload, as in `Counts`.
+    circuits as text, by title. `not_raw` and the fields after it are those of an upload, as in
+    `Counts`.
     """
 
     id: str = ""
@@ -72,6 +73,9 @@ class DeviceRun:
     notes: tuple[str, ...] = ()
     not_raw: tuple[str, ...] = ()
     vouched: bool = False
+    bit_order_is_open: bool = False
+    platform: Literal["photonic", "device"] = "device"
+    platform_sign: str = "they are a device's results"
 
     @property
     def simulated(self) -> bool:

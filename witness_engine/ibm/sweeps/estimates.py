@@ -12,7 +12,7 @@ from witness_engine.ibm.origin import Origin, origin_of
 from witness_engine.ibm.sweeps.assessment import counts_of
 from witness_engine.ibm.sweeps.delay_sweep import DelaySweep, delay_text
 from witness_engine.ibm.sweeps.device_run import Slot
-from witness_engine.ibm.sweeps.rows import Row, labelled, outcome_heading
+from witness_engine.ibm.sweeps.rows import Row, table_of
 from witness_engine.io.safe_text import csv_text
 from witness_engine.reading.lab_files import LabFile, ReadOptions
 from witness_engine.runs.from_files import Inputs
@@ -49,7 +49,7 @@ class StateAtDelay:
 
     @cached_property
     def can_fit(self) -> bool:
-        return can_fit(self._counts)
+        return self._counts.is_by_setting and can_fit(self._counts)
 
     @property
     def origin(self) -> Origin:
@@ -69,10 +69,12 @@ class StateAtDelay:
 
     def table(self) -> str:
         """The counts as a plain table."""
-        rows = [(slot.setting, *seen) for slot, row in self._rows for seen in labelled(row)]
-        heading = "# Simulated data\n" * self.sweep.simulated
-        outcome = outcome_heading(row for _, row in self._rows)
-        return heading + csv_text([("setting", outcome, "counts"), *rows])
+        if not self._counts.is_by_setting:
+            raise InputError("These counts go by no settings, so their own file is their table.")
+        remarks = ["# Simulated data\n"] * self.sweep.simulated
+        remarks += ["# The uploaded counts seem to be corrected\n"] * bool(self.sweep.not_raw)
+        rows = (({"setting": slot.setting}, row) for slot, row in self._rows)
+        return "".join(remarks) + csv_text(table_of(rows))
 
     def inputs_of_a_fit(self) -> Inputs:
         """Every qubit is allowed the readout error of the worst."""

@@ -1,4 +1,4 @@
-"""One circuit's counts: in full for a few qubits, and as the outcomes seen for more."""
+"""How a run stores one circuit's counts. `assessment.counts_of` makes `Counts` of them again."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from witness_engine.numerics.linalg import Array
+from witness_engine.counts.bits import PackedBits
+from witness_engine.counts.tallies import SeenOutcomes, Tally
 from witness_engine.states.target import MAX_PARTIES
 
 MAX_DENSE_QUBITS = MAX_PARTIES
@@ -28,7 +29,16 @@ class OnesRow:
     by_ones: tuple[int, ...]
 
 
-Row = list[int] | SparseRow | OnesRow
+@dataclass(frozen=True, kw_only=True)
+class TalliedRow:
+    """An upload that says more than its shots, such as times or efficiencies. As in `Counts`."""
+
+    tallies: tuple[Tally, ...]
+    noise_fraction: float | None = None
+    identical: tuple[tuple[str, ...], ...] = ()
+
+
+Row = list[int] | SparseRow | OnesRow | TalliedRow
 
 
 def row_of(counts: Mapping[str, int], parties: int) -> Row:
@@ -43,34 +53,45 @@ def row_of(counts: Mapping[str, int], parties: int) -> Row:
 
 
 def shots_in(row: Row) -> int:
+    if isinstance(row, TalliedRow):
+        return round(sum(tally.count for tally in row.tallies))
     return sum(row.by_ones if isinstance(row, OnesRow) else _listed(row).counts)
 
 
-def labelled(row: Row) -> Iterator[tuple[str, int]]:
-    """Each listed bit string, or number of ones, with its count."""
+def table_of(rows: Iterable[tuple[Mapping[str, object], Row]]) -> list[list[object]]:
+    """A plain table with its headings. Each row comes with the cells that stand before it."""
+    lines = [{**cells, **line} for cells, row in rows for line in _lines(row)]
+    headings = list(dict.fromkeys(name for line in lines for name in line))
+    return [[*headings], *([line.get(name, "") for name in headings] for line in lines)]
+
+
+def seen_outcomes(row: Row, setting: int | str = 0) -> SeenOutcomes:
+    """The outcomes that occurred, with their counts."""
+    assert not isinstance(row, TalliedRow)
     if isinstance(row, OnesRow):
-        yield from ((str(ones), count) for ones, count in enumerate(row.by_ones))
-        return
+        ones, counts = np.arange(len(row.by_ones)), np.array(row.by_ones)
+        return SeenOutcomes(setting=setting, outcomes=ones, counts=counts, by_ones=True)
     listed = _listed(row)
-    for outcome, count in zip(listed.outcomes, listed.counts, strict=True):
-        yield f"{outcome:0{listed.parties}b}", count
+    spare, counts = -listed.parties % 8, np.array(listed.counts, int)
+    size = (listed.parties + spare) // 8
+    content = b"".join((outcome << spare).to_bytes(size, "big") for outcome in listed.outcomes)
+    packed = np.frombuffer(content, np.uint8).reshape(-1, size)[counts != 0]
+    bits = PackedBits(packed, listed.parties)
+    return SeenOutcomes(setting=setting, outcomes=bits, counts=counts[counts != 0])
 
 
-def outcome_heading(rows: Iterable[Row]) -> str:
-    """The heading of the labels in a table of these rows."""
-    return "ones" if any(isinstance(row, OnesRow) for row in rows) else "outcome"
-
-
-def seen_bits(row: Row) -> tuple[Array, Array]:
-    """The outcomes that occurred, as `SeenOutcomes` takes them, and their counts."""
-    if isinstance(row, OnesRow):
-        return np.arange(len(row.by_ones)), np.array(row.by_ones)
-    listed = _listed(row)
-    width = -(-listed.parties // 8)
-    packed = b"".join(outcome.to_bytes(width, "big") for outcome in listed.outcomes)
-    bits = np.unpackbits(np.frombuffer(packed, np.uint8).reshape(-1, width), axis=1)
-    counts = np.array(listed.counts, int)
-    return bits[counts != 0, -listed.parties :], counts[counts != 0]
+def _lines(row: Row) -> Iterator[Mapping[str, object]]:
+    if isinstance(row, TalliedRow):
+        for tally in row.tallies:
+            stated = {"seconds": tally.seconds, "efficiency": tally.efficiency}
+            line = {"outcome": tally.label.rpartition("_")[2], "counts": f"{tally.count:.15g}"}
+            yield {**line, **{name: value for name, value in stated.items() if value}}
+    elif isinstance(row, OnesRow):
+        yield from ({"ones": ones, "counts": count} for ones, count in enumerate(row.by_ones))
+    else:
+        listed = _listed(row)
+        for outcome, count in zip(listed.outcomes, listed.counts, strict=True):
+            yield {"outcome": f"{outcome:0{listed.parties}b}", "counts": count}
 
 
 def _listed(row: list[int] | SparseRow) -> SparseRow:

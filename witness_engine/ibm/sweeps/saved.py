@@ -3,12 +3,16 @@
 from dataclasses import replace
 from typing import Any, TypeVar, cast, get_args
 
+import numpy as np
+
+from witness_engine.counts.projectors import outcome_tally
+from witness_engine.counts.tallies import Tally
 from witness_engine.ibm.circuits.diagram import Diagram, DiagramStep
 from witness_engine.ibm.device_map import DeviceMap
 from witness_engine.ibm.options import SizeOptions, SweepOptions
 from witness_engine.ibm.sweeps.delay_sweep import ROLES, DelaySweep, Point
 from witness_engine.ibm.sweeps.device_run import Batch, BatchState, Role, Slot
-from witness_engine.ibm.sweeps.rows import OnesRow, Row, SparseRow
+from witness_engine.ibm.sweeps.rows import OnesRow, Row, SparseRow, TalliedRow
 from witness_engine.ibm.sweeps.size_sweep import Group, SizePoint, SizeSweep
 from witness_engine.runs.saved import (
     ANALYSIS,
@@ -138,6 +142,8 @@ def _with_plain_notes(value: Any) -> Any:
 def _read_row(stored: Any) -> Row:
     if isinstance(stored, list):
         return _WHOLES.read(stored)
+    if "tallies" in stored:
+        return _TALLIED.read(stored)
     if "by_ones" in stored:
         return OnesRow(tuple(_WHOLES.read(stored["by_ones"])))
     outcomes, counts = (tuple(_WHOLES.read(stored[key])) for key in ("outcomes", "counts"))
@@ -147,8 +153,44 @@ def _read_row(stored: Any) -> Row:
     return SparseRow(parties=parties, outcomes=outcomes, counts=counts)
 
 
+def _with_kets(tally: Tally) -> Tally:
+    if tally.kets or tally.outcome is None:
+        return tally
+    return replace(tally, kets=outcome_tally(tally.label.split("_")[0], tally.outcome, 2).kets)
+
+
+def _write_row(row: Row) -> Any:
+    if isinstance(row, TalliedRow):
+        return _TALLIED.write(row)
+    return row if isinstance(row, list) else dict(vars(row))
+
+
 _WHOLES = listed(WHOLE, list)
-_ROW = Schema(_read_row, lambda row: row if isinstance(row, list) else dict(vars(row)))
+_KET = Schema(
+    lambda pairs: np.array(pairs, float) @ [1, 1j], lambda ket: np.c_[ket.real, ket.imag].tolist()
+)
+_TALLY = record(
+    Tally,
+    label=TEXT,
+    count=NUMBER,
+    kets=optional(listed(_KET)),
+    setting=optional(WHOLE),
+    outcome=optional(listed(WHOLE)),
+    group=MAYBE_TEXT,
+    **dict.fromkeys(("seconds", "background", "curve_total", "efficiency"), MAYBE_NUMBER),
+)
+# The label of a setting's outcome gives its kets, which would take most of the room.
+_LEAN_TALLY = Schema(
+    lambda stored: _with_kets(_TALLY.read(stored)),
+    lambda tally: _TALLY.write(replace(tally, kets=None) if "_" in tally.label else tally),
+)
+_TALLIED = record(
+    TalliedRow,
+    tallies=listed(_LEAN_TALLY),
+    noise_fraction=MAYBE_NUMBER,
+    identical=listed(listed(TEXT)),
+)
+_ROW = Schema(_read_row, _write_row)
 _ROLE = one_of(*ROLES)
 _STATE = one_of(*get_args(BatchState))
 _POINT = record(Point, delay_us=NUMBER, readings=keyed(ANALYSIS), genuine_negativity=MAYBE_NUMBER)
@@ -211,6 +253,9 @@ _RUN = {
     "notes": NOTES,
     "not_raw": listed(TEXT),
     "vouched": FLAG,
+    "bit_order_is_open": FLAG,
+    "platform": one_of("photonic", "device"),
+    "platform_sign": TEXT,
 }
 _SWEEP = record(
     DelaySweep,

@@ -2,12 +2,11 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any
 
 from witness_engine.ibm.sweeps import size_summary
 from witness_engine.ibm.sweeps.delay_sweep import ROLES, DelaySweep, delay_text
 from witness_engine.ibm.sweeps.device_run import Role
-from witness_engine.ibm.sweeps.rows import labelled, outcome_heading
+from witness_engine.ibm.sweeps.rows import table_of
 from witness_engine.ibm.sweeps.saved import Sweep
 from witness_engine.ibm.sweeps.size_sweep import SizeSweep
 from witness_engine.io.safe_text import csv_text
@@ -57,6 +56,8 @@ def describe(sweep: Sweep) -> str:
         )
     else:
         source = f"Real device: {sweep.device}, qubits {qubits}."
+    if not sweep.readout_errors:
+        return source
     seen = [pair for batch in sweep.batches for pair in batch.readout_errors or ()]
     worst = max(map(max, [*sweep.readout_errors, *seen]))
     return f"{source} The verdicts allow for readout errors of up to {worst:.1%}."
@@ -174,21 +175,19 @@ def device_witness_rows(ideal: Witness, for_device: Witness) -> list[dict[str, s
 def counts_csv(sweep: Sweep) -> str:
     """Every raw count, with party 0 leftmost. Above seven qubits, counts of zero are left out."""
     kind = sweep.options.witness if isinstance(sweep, SizeSweep) else None
-    rows: list[list[Any]] = [
-        [
-            sweep.provenance,
-            slot.size or slot.delay_us,
-            kind or slot.role,
-            slot.setting,
-            label,
-            count,
-        ]
-        for slot, counts in sweep.received()
-        for label, count in labelled(counts)
-    ]
     point = "qubits" if kind else "delay_us"
-    outcome = outcome_heading(counts for _, counts in sweep.received())
-    return csv_text([["source", point, "witness", "setting", outcome, "counts"], *rows])
+    rows = (
+        (
+            {"source": sweep.provenance, point: slot.size or slot.delay_us}
+            | {"witness": kind or slot.role, "setting": slot.setting},
+            row,
+        )
+        for slot, row in sweep.received()
+    )
+    table = table_of(rows)
+    return csv_text(
+        table if table[0] else [["source", point, "witness", "setting", "outcome", "counts"]]
+    )
 
 
 def as_table(rows: list[dict[str, str]]) -> str:

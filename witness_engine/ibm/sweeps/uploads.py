@@ -1,15 +1,16 @@
 """Results from elsewhere: circuits are mapped to a witness's settings, and bits to its parties."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import product
+from typing import Any
 
 import numpy as np
 
 from witness_engine.counts.bit_order import bit_order_question
-from witness_engine.errors import InputError, NoWitnessError, quoted
+from witness_engine.counts.projectors import outcome_tally
+from witness_engine.counts.tallies import Counts, Tally
+from witness_engine.errors import AmbiguousInputError, InputError, NoWitnessError, quoted
 from witness_engine.ibm.circuits.manifest import parse_setting, read_manifest
 from witness_engine.ibm.options import (
     DEFAULT_READOUT_PERCENT,
@@ -22,12 +23,12 @@ from witness_engine.ibm.origin import comparison_witness
 from witness_engine.ibm.sweeps.assessment import assess
 from witness_engine.ibm.sweeps.delay_sweep import DelaySweep
 from witness_engine.ibm.sweeps.device_run import Batch, Role, Slot
-from witness_engine.ibm.sweeps.rows import OnesRow, Row, row_of
+from witness_engine.ibm.sweeps.rows import OnesRow, Row, TalliedRow, row_of
 from witness_engine.reading.formats.ibm import CircuitCounts
+from witness_engine.reading.nested.circuit_sets import SKIP as SKIP
+from witness_engine.reading.options import ReadOptions
+from witness_engine.reading.tables.outcomes import spelled_out
 from witness_engine.witness.record import Witness
-
-SKIP = "-"
-_ALL_WORDS = "pauli"
 
 
 def assess_upload(
@@ -38,7 +39,7 @@ def assess_upload(
     delays_us: Sequence[float] = (0.0,),
     manifest: bytes | None = None,
     bits: Sequence[int] | None = None,
-    readout_percent: Sequence[float] = (DEFAULT_READOUT_PERCENT,),
+    readout_percent: Sequence[float] = (),
     name: str = "a file",
     raw_counts: bool = False,
 ) -> DelaySweep:
@@ -54,7 +55,14 @@ def assess_upload(
     witnesses: dict[Role, Witness] = {"trained": witness}
     slots: Sequence[Slot | None]
     notes: list[str] = []
-    if manifest is not None:
+    read = circuits[0].record or Counts()
+    if circuits[0].is_named_by_user:
+        settings = None
+    if not read.is_by_setting:
+        if settings or manifest or bits or len(delays_us) > 1:
+            raise InputError("These counts go by projectors, so they have no circuits to name.")
+        slots = [Slot(check_delay(delays_us[0]), "trained", "")]
+    elif manifest is not None:
         listed, ids = read_manifest(manifest)
         witnesses, notes = _listed_witnesses(witness, ids)
         by_ones = any(circuit.by_ones for circuit in circuits)  # which give no tomography
@@ -67,46 +75,51 @@ def assess_upload(
             f"The result holds {len(circuits)} circuits, but {len(slots)} are listed. Give a "
             f"setting for each circuit, or {SKIP} to leave it out."
         )
-    _check_order(circuits, slots, exported=manifest is not None)
-    used = [(n, slot) for n, slot in enumerate(slots) if slot is not None]
-    _check_slots([slot for _, slot in used], witnesses)
-
-    def batches(order: Sequence[int] | None) -> tuple[Batch]:
-        rows = [_row(circuits[number], number, parties, order) for number, _ in used]
-        return (Batch(slots=tuple(slot for _, slot in used), counts=rows, state="done"),)
-
+    _check_order(circuits, slots)
+    used = {number: slot for number, slot in enumerate(slots) if slot is not None}
+    if read.is_by_setting:
+        _check_slots(list(used.values()), witnesses)
+    is_open = bits is None and circuits[0].bit_order_is_open
+    words = [slot.setting for slot in used.values() if isinstance(slot.setting, str)]
+    if is_open and any(word != word[::-1] for word in words):
+        raise bit_order_question()
+    are_shots = read.is_by_setting and all(_are_plain_shots(circuits[n]) for n in used)
+    rows = [_row(circuits[n], n, slot, parties, bits, are_shots) for n, slot in used.items()]
+    shown: dict[str, Any] = {"platform": read.platform, "platform_sign": read.platform_sign}
+    usual = [DEFAULT_READOUT_PERCENT] * is_from_a_device(read)
     simulated = any(circuit.simulated for circuit in circuits)
     sweep = DelaySweep(
         source="uploaded",
         simulated_upload=simulated,
         device=name + " (simulated)" * simulated,
         witnesses=witnesses,
-        batches=batches(bits),
-        readout_errors=_readout_errors(readout_percent, parties),
-        notes=tuple(notes),
+        batches=(Batch(slots=tuple(used.values()), counts=rows, state="done"),),
+        readout_errors=_readout_errors(readout_percent or usual, parties),
+        notes=(*read.notes, *notes),
         not_raw=tuple(dict.fromkeys(sign for circuit in circuits for sign in circuit.not_raw)),
-        vouched=raw_counts,
+        vouched=raw_counts or read.vouched,
+        bit_order_is_open=is_open,
+        **(shown if read.platform_sign else {}),
     )
-    assessed = assess(sweep)
-    if bits is None and circuits[0].bit_order_is_open and not witness.form.by_ones:
-        _require_same(assessed, assess(replace(sweep, batches=batches(range(parties)[::-1]))))
-    return assessed
+    return assess(sweep)
 
 
-def _require_same(sweep: DelaySweep, mirrored: DelaySweep) -> None:
-    """Ask for the bit order if the other one gives another value or verdict."""
-    for point, other in zip(sweep.points, mirrored.points, strict=True):
-        for role, reading in point.readings.items():
-            same_value = math.isclose(reading.value, other.readings[role].value, abs_tol=1e-9)
-            if not same_value or reading.verdict != other.readings[role].verdict:
-                raise bit_order_question()
+def is_from_a_device(counts: Counts) -> bool:
+    """To bring counts here is to say so, unless their files show otherwise."""
+    return counts.platform == "device" or not counts.platform_sign
+
+
+def settings_in(options: ReadOptions) -> list[int | str | None] | None:
+    """The `settings` of `assess_upload`, from the answers that every file is read with."""
+    step = -1 if options.bit_order == "qiskit-words" else 1
+    names = (n[::step] if set(n.upper()) <= set("XYZ") else n.lower() for n in options.settings)
+    return [None if name == SKIP else name for name in names] or None
 
 
 def parse_settings(text: str) -> list[int | str | None] | None:
     """Read `0,1,-,XYZ`, or `pauli` for all words in the alphabet's order. No text is None."""
-    if text.strip().lower() == _ALL_WORDS:
-        return [_ALL_WORDS]
-    return [None if word == SKIP else parse_setting(word) for word in split_list(text)] or None
+    names = settings_in(ReadOptions(settings=text))  # type: ignore[arg-type]
+    return names and [n if n in (None, "pauli") else parse_setting(str(n)) for n in names]
 
 
 def parse_percentages(text: str) -> list[float]:
@@ -122,13 +135,8 @@ def _slots(
 ) -> list[Slot | None]:
     if settings is None and all(circuit.setting is not None for circuit in circuits):
         settings = [_own_setting(circuit, bits) for circuit in circuits]
-    elif settings == [_ALL_WORDS]:
-        if len(circuits) != 3 ** (parties := len(witness.dims)):
-            raise InputError(
-                f"All Pauli settings of {parties} qubits are {3**parties:,}, but the result holds "
-                f"{len(circuits):,} circuits."
-            )
-        settings = ["".join(word) for word in product("XYZ", repeat=parties)]
+    elif settings == ["pauli"]:
+        settings = spelled_out(["pauli"], len(circuits))
     elif settings is None:
         if len(circuits) != len(witness.settings):
             raise InputError(
@@ -174,15 +182,12 @@ def _listed_witnesses(
     return {"trained": witness, "fidelity": fidelity}, []
 
 
-def _check_order(
-    circuits: Sequence[CircuitCounts], slots: Sequence[Slot | None], *, exported: bool
-) -> None:
+def _check_order(circuits: Sequence[CircuitCounts], slots: Sequence[Slot | None]) -> None:
     """A list is matched by position, so counts that are out of order would get the wrong bases."""
     numbers = [circuit.setting for circuit in circuits if isinstance(circuit.setting, int)]
     if len(numbers) < len(circuits) or numbers == sorted(numbers):
         return
-    agree = all(slot is None or slot.setting == n for slot, n in zip(slots, numbers, strict=True))
-    if not agree and (exported or numbers == sorted(numbers, key=str)):
+    if any(slot and slot.setting != n for slot, n in zip(slots, numbers, strict=True)):
         raise InputError(
             f"The file's circuits are numbered out of order: {quoted(numbers)}. Sort them by "
             "number, so that each is matched with its own setting."
@@ -223,7 +228,29 @@ def _check_slots(slots: list[Slot], witnesses: Mapping[Role, Witness]) -> None:
             )
 
 
-def _row(circuit: CircuitCounts, number: int, parties: int, bits: Sequence[int] | None) -> Row:
+def _are_plain_shots(circuit: CircuitCounts) -> bool:
+    tallies = circuit.record.tallies if circuit.record else ()
+    return all(t.group and not (t.seconds or t.efficiency or t.count % 1) for t in tallies)
+
+
+def _row(
+    circuit: CircuitCounts,
+    number: int,
+    slot: Slot,
+    parties: int,
+    bits: Sequence[int] | None,
+    are_shots: bool,
+) -> Row:
+    record = circuit.record or Counts()
+    if not record.is_by_setting:
+        kept = ("tallies", "noise_fraction", "identical")
+        return TalliedRow(**{name: getattr(record.in_full(), name) for name in kept})
+    if are_shots and any(count % 1 for count in circuit.counts.values()):
+        raise AmbiguousInputError(
+            f"The counts of circuit {number} are not whole numbers. A verdict needs raw counts. If "
+            "these are plain frequencies, give the shots of a circuit.",
+            option="count_scale",
+        )
     if circuit.by_ones:
         return _ones_row(circuit, number, parties, bits)
     if circuit.bits < parties or (bits is None and circuit.bits > parties):
@@ -234,12 +261,33 @@ def _row(circuit: CircuitCounts, number: int, parties: int, bits: Sequence[int] 
         )
     bits = range(parties) if bits is None else bits
     _check_bits(bits, parties, circuit.bits)
+    if not are_shots:
+        return TalliedRow(tallies=_renamed(record.tallies, number, slot.setting, bits))
     if list(bits) == list(range(circuit.bits)):
         return row_of(circuit.counts, parties)
     chosen: Counter[str] = Counter()
     for label, count in circuit.counts.items():
         chosen["".join(map(label.__getitem__, bits))] += count
     return row_of(chosen, parties)
+
+
+def _renamed(
+    tallies: Sequence[Tally], number: int, setting: int | str, bits: Sequence[int]
+) -> tuple[Tally, ...]:
+    """The tallies as outcomes of this setting on these bits. The other bits are summed over."""
+    name, found = setting if isinstance(setting, str) else f"s{setting}", dict[str, Tally]()
+    for tally in tallies:
+        assert tally.outcome
+        own = outcome_tally(name, tuple(tally.outcome[bit] for bit in bits), 2)
+        own = replace(own, seconds=tally.seconds, efficiency=tally.efficiency)
+        own = found.get(own.label, replace(own, group=tally.group and f"circuit {number}"))
+        if (own.seconds, own.efficiency) != (tally.seconds, tally.efficiency):
+            raise InputError(
+                f"The outcomes of circuit {number} differ in their times or efficiencies, so no "
+                "bit can be summed over."
+            )
+        found[own.label] = replace(own, count=own.count + tally.count)
+    return tuple(found.values())
 
 
 def _ones_row(circuit: CircuitCounts, number: int, parties: int, bits: Sequence[int] | None) -> Row:
@@ -262,6 +310,8 @@ def _check_bits(bits: Sequence[int], parties: int, width: int) -> None:
 
 
 def _readout_errors(percent: Sequence[float], parties: int) -> tuple[tuple[float, float], ...]:
+    if not len(percent):
+        return ()
     if len(percent) not in (1, parties) or not all(0 <= value < 50 for value in percent):
         raise InputError(
             f"Give the readout error as one percentage from 0 to below 50, or as {parties}, one "

@@ -10,12 +10,13 @@ import math
 import re
 import zlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from witness_engine.counts.bits import MAX_BITS
+from witness_engine.counts.bits import MAX_BITS, PackedBits
+from witness_engine.counts.tallies import Counts
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.io.documents import check_json
 from witness_engine.io.file_kinds import searchable_json
@@ -40,6 +41,7 @@ class CircuitCounts:
 
     IBM's own file names no `setting`. `not_raw` and `bit_order_is_open` are as in `Counts`.
     With `by_ones` the labels are numbers of ones, and `bits` is 0: a tally does not say it.
+    `record` has all that the file said of the circuit, once it has passed the rules for counts.
     """
 
     register: str
@@ -50,6 +52,8 @@ class CircuitCounts:
     not_raw: tuple[str, ...] = ()
     bit_order_is_open: bool = False
     by_ones: bool = False
+    record: Counts | None = field(default=None, compare=False, repr=False)
+    is_named_by_user: bool = False
 
     @property
     def shots(self) -> int:
@@ -147,12 +151,12 @@ def _older_fields(document: Any) -> Iterator[dict[str, Any]]:
         yield fields
 
 
-def _older_register(field: Any) -> Array:
+def _older_register(entry: Any) -> Array:
     """A `BitArray`: a `.npy` of big-endian bytes, whose last bit is bit 0."""
-    width = field["__value__"]["num_bits"]
+    width = entry["__value__"]["num_bits"]
     _check_size((1, width))
     packed = load_npy(
-        _inflate(field["__value__"]["array"]["__value__"], (MAX_BITS_IN_ALL + 7 * MAX_SHOTS) // 8)
+        _inflate(entry["__value__"]["array"]["__value__"], (MAX_BITS_IN_ALL + 7 * MAX_SHOTS) // 8)
     )
     if packed.dtype != np.uint8 or packed.shape[-1] != math.ceil(width / 8):
         raise ValueError("not an array of packed bits")
@@ -223,10 +227,6 @@ def _check_limit(found: int, limit: int, what: str) -> None:
 
 
 def tally_shots(rows: Array) -> dict[str, int]:
-    """How often each row of up to 64 bits occurs. Column 0 is the leftmost character."""
-    numbers = np.zeros(len(rows), np.min_scalar_type(2 ** rows.shape[1] - 1))
-    for column in rows.T:
-        numbers = numbers << 1 | column
-    values, counts = np.unique(numbers, return_counts=True)
-    labels = (f"{value:0{rows.shape[1]}b}" for value in values.tolist())
-    return dict(zip(labels, counts.tolist(), strict=True))
+    """How often each row of bits occurs. Column 0 is the leftmost character."""
+    different, counts = PackedBits.of(rows).tallied()
+    return dict(zip(different.labels(), counts.tolist(), strict=True))

@@ -88,9 +88,19 @@ class CircuitSet:
         """Qiskit's own files fix the order of the bits, but not that of a word in a name."""
         if any(":" in each[0] for each in self.outcomes):
             return "left"
-        qiskit = self.is_from_ibm or all(c.node.stated("memory_slots") for c in self.circuits)
         one_way = any(word != word[::-1] for word in self.settings or () if _is_pauli(word))
-        return "qiskit" if qiskit and not one_way else None
+        return "qiskit" if self._is_from_qiskit and not one_way else None
+
+    @property
+    def _is_from_qiskit(self) -> bool:
+        return self.is_from_ibm or all(c.node.stated("memory_slots") for c in self.circuits)
+
+    @property
+    def _device_sign(self) -> str:
+        """A number of shots is no sign: photonic labs state one too."""
+        if self._is_from_qiskit:
+            return f"the file is a result from {'IBM' if self.is_from_ibm else 'Qiskit'}"
+        return "the file lists single shots" * all(circuit.is_listed for circuit in self.circuits)
 
     @property
     def rank(self) -> Rank:
@@ -141,6 +151,7 @@ class CircuitSet:
             remarks=self.remarks,
             bit_order=self.bit_order,
             lists_shots=self.lists_shots,
+            device_sign=self._device_sign,
             notes=self.notes + ("The frequencies were multiplied by the stated shots.",) * scaled,
         )
         if self.settings:
@@ -157,6 +168,15 @@ class CircuitSet:
             lacks if count > 1 else "which setting it measured",
             suggested + in_order,
         )
+
+    def numbered(self, part: Part) -> Part:
+        """Its part with a setting for each circuit. Short outcomes get zeros as their last bits."""
+        width = max(len(each[0]) for each in self.outcomes)
+        is_left = (self.options.bit_order or self.bit_order) in (None, "left")
+        pad = str.ljust if is_left else str.rjust
+        numbers = [str(number) for number, each in enumerate(self.outcomes) for _ in each]
+        outcomes = [pad(outcome, width, "0") for outcome in part.columns[1]]
+        return replace(part, columns=[numbers, outcomes, *part.columns[2:]])
 
     def _times(self) -> tuple[str, list[object]] | None:
         """The recording time of each circuit, if its record states one."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
@@ -57,6 +58,9 @@ class Nested:
             reading = self._histograms()
         else:
             reading = self._counts()
+        return self._finished(reading)
+
+    def _finished(self, reading: FileContents) -> FileContents:
         if not (reading.tallies or reading.sparse or reading.curves):
             raise InputError("The file holds no counts.")
         notes = map(left_out, self.left_out[:5])
@@ -69,12 +73,18 @@ class Nested:
         """The likeliest first."""
         return [found.part for found in self._found.values()]
 
-    def circuits(self) -> CircuitSet | None:
-        """The chosen part, if it is a device's circuits."""
+    def read_by_circuit(self) -> FileContents:
+        """As `read`, but a device's circuits are numbered, and their own names are kept apart."""
         if self.options.columns or is_kwiat_document(self.tree) or not self._sets:
-            return None
-        first, *others = self._chosen()
-        return None if others else self._sets.get(first)
+            return self.read()
+        name, *others = self._chosen()
+        if others or (each := self._sets.get(name)) is None or ":" in each.outcomes[0][0]:
+            return self.read()
+        self._found[name] = FoundPart(each.numbered(self._found[name].part), each.rank)
+        step = -1 if self.options.bit_order == "qiskit-words" else 1
+        names = [own if own.isdigit() else own[::step] for own in each.settings or ()]
+        widths = (len(outcomes[0]) for outcomes in each.outcomes)
+        return replace(self._finished(self._counts()), circuits=tuple(zip_longest(names, widths)))
 
     @cached_property
     def _sets(self) -> dict[str, CircuitSet]:
@@ -203,6 +213,7 @@ class Nested:
         is_open = not (part.bit_order or options.bit_order) and _is_same_reversed(part, options)
         part = replace(part, bit_order="left") if is_open else part
         reading = read_bit_strings(part, options) or read_part(part, options)
+        reading = replace(reading, device_sign=part.device_sign)
         if not is_open:
             return reading
         return replace(reading, bit_order_is_open=True, notes=(*reading.notes, LEFT_IS_TAKEN))

@@ -53,7 +53,7 @@ def nested_text(text: str, options: ReadOptions, name: str) -> Nested | None:
     if not (_START.match(text[:100_000]) or _PRINTED.search(text[:20_000])):
         return None
     if ("pub_results" in text or "schema_version" in text) and is_ibm_result(text.encode()):
-        return Nested(_ibm_registers(text.encode()), options, name, is_from_ibm=True)
+        return Nested(_ibm_registers(text.encode(), options.sheet), options, name, is_from_ibm=True)
     return Nested(load_document(text), options, name)
 
 
@@ -75,13 +75,15 @@ def _decoded(texts: Any) -> Any:
     return texts.decode(errors="replace") if isinstance(texts, bytes) else [*map(_decoded, texts)]
 
 
-def _ibm_registers(content: bytes) -> dict[str, Any]:
+def _ibm_registers(content: bytes, wanted: str | None) -> dict[str, Any]:
     """IBM's download as Qiskit prints its counts, for each register and for all together."""
     try:
         results = [read_ibm_result(content)]
     except AmbiguousInputError as question:
         names = question.choices if len(question.choices) <= 5 else question.choices[-1:]
-        results = [read_ibm_result(content, register=name) for name in names]
+        if wanted and set(wanted.split(",")) <= set(question.choices):
+            names = (*names, wanted)
+        results = [read_ibm_result(content, register=name) for name in dict.fromkeys(names)]
     return {
         circuits[0].register: [{"shots": c.shots, "": c.qiskit_counts} for c in circuits]
         for circuits in results

@@ -22,6 +22,7 @@ _MISTYPED = re.compile(r"\d.*|.?[01]+")
 _ANGLES = re.compile(r"\d\.\d|[,_] ?(4[5-9]|[5-9]\d|1\d\d)\)?$")
 _FEWEST_SHOTS = 16  # fewer rows of bits are as likely to be a coupling map
 _SAMPLE = 50
+_MOST_LEVELS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,7 @@ def bit_strings(circuits: Sequence[Circuit], width: int | None) -> list[list[str
         if needed > (width or MAX_BITS) or (width or 0) > MAX_BITS:
             largest = quoted(max(numbers, key=numbers.__getitem__))
             raise InputError(
-                f"The outcome {largest} does not fit {min(width or 99, MAX_BITS)} bits."
+                f"The outcome {largest} does not fit {min(width or MAX_BITS, MAX_BITS)} bits."
             )
         bits = {outcome: f"{number:0{width or needed}b}" for outcome, number in numbers.items()}
     else:
@@ -275,7 +276,7 @@ def _from_numbers(node: Node, array: Array) -> Circuit | None:
 
 def _in_unbiased_bases(node: Node, array: Array) -> Circuit | None:
     """A square matrix of coincidences under a name such as `mub3`."""
-    if array.ndim != 2 or array.shape != array.T.shape or len(array) > MAX_BITS:
+    if array.ndim != 2 or array.shape != array.T.shape or len(array) > _MOST_LEVELS:
         return None
     if not (named := setting_at(node)) or not named.setting.startswith("mub"):
         return None
@@ -303,7 +304,7 @@ def _base(seen: set[str], circuits: Sequence[Circuit]) -> int | None:
         if plain := [outcome for outcome in seen if not outcome.startswith("0x")]:
             raise InputError(f"{quoted(min(plain))} stands among outcomes that are in hex.")
         return 16
-    if not all(re.fullmatch(r"0|[1-9]\d{0,63}", outcome) for outcome in seen):
+    if not all(re.fullmatch(r"0|[1-9]\d{0,1023}", outcome) for outcome in seen):
         return None
     if len(lengths := set(map(len, seen))) == 1 and lengths != {1}:
         return None

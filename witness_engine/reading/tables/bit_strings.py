@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from witness_engine.counts.bit_order import bit_order_question
-from witness_engine.counts.bits import MAX_BITS
+from witness_engine.counts.bits import MAX_BITS, PackedBits
 from witness_engine.counts.tallies import SeenOutcomes
 from witness_engine.errors import InputError
 from witness_engine.io.tabular import MAX_LINES, read_table
@@ -73,13 +73,13 @@ def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
     by_cell = {cell: numbers[name] for cell, name in names.items()}
     settings = np.fromiter(map(by_cell.__getitem__, cells), int, part.size)
     groups = np.split(np.argsort(settings, kind="stable"), np.bincount(settings).cumsum()[:-1])
-    bits = bits if order == "left" else bits[:, ::-1]
+    packed = PackedBits.of(bits if order == "left" else bits[:, ::-1])
     step = -1 if order == "qiskit-words" else 1
     return FileContents(
         sparse=tuple(
             SeenOutcomes(
                 setting=name[::step] if name.isupper() else int(name[1:]),
-                outcomes=bits[rows],
+                outcomes=replace(packed, rows=packed.rows[rows]),
                 counts=counts[rows],
             )
             for name, rows in zip(numbers, groups, strict=True)

@@ -11,6 +11,7 @@ from witness_engine.counts.projectors import MAX_LEVELS, ones_tally, outcome_tal
 from witness_engine.counts.tallies import Tally
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.numerics.unbiased import unbiased_index
+from witness_engine.reading.formats.ibm import MAX_CIRCUITS
 from witness_engine.reading.lab_files import ReadOptions, naming
 from witness_engine.reading.parts import Part
 
@@ -24,7 +25,7 @@ def named_settings(
     levels = part.levels(cells)
     if all(re.fullmatch(r"(?i)[XYZ]{2,}|mub.*", level) for level in levels):
         return cells
-    names = _spelled_out(options.settings, len(levels))
+    names = spelled_out(options.settings, len(levels))
     if not names:
         known = [setting_named(part, level) or re.fullmatch("[IXYZ]+", level) for level in levels]
         if are_indices and any(known):
@@ -107,7 +108,7 @@ def _digits(part: Part, cell: str) -> str:
     text = cell.strip("'\"=|>⟩()[] ")
     if re.fullmatch(r"[+-]{2,}", text):
         text = text.translate(str.maketrans("+-", "01"))
-    elif re.fullmatch(r"(?i)0x[\da-f]{1,16}", text):
+    elif re.fullmatch(r"(?i)0x[\da-f]{1,256}", text):
         text = f"{int(text, 16):b}"
     elif clock := re.fullmatch(r"(\d\d):(\d\d):00", text):  # a spreadsheet took 3:12 for a time
         text = f"{clock[1]}:{clock[2]}"
@@ -137,7 +138,7 @@ def setting_named(part: Part, cell: str) -> str:
     """`s2`, `XYZ` or `mub3`. Empty for any other text."""
     text = cell.upper()
     number = part.number(text.removeprefix("S"))
-    if number is not None and number.is_integer() and 0 <= number < 10_000:
+    if number is not None and number.is_integer() and 0 <= number < MAX_CIRCUITS:
         return f"s{number:.0f}"
     if (index := unbiased_index(text)) is not None:
         return f"mub{index}"
@@ -145,7 +146,7 @@ def setting_named(part: Part, cell: str) -> str:
     return word if re.fullmatch(rf"[XYZ]{{2,{MAX_BITS}}}", word) else ""
 
 
-def _spelled_out(names: Sequence[str], count: int) -> Sequence[str]:
+def spelled_out(names: Sequence[str], count: int) -> Sequence[str]:
     """`mub` stands for the unbiased bases in order, and `pauli` for all words in the alphabet's."""
     short = [name.lower() for name in names]
     if short == ["mub"]:

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from witness_engine.counts.projectors import (
+    ANGLES,
     angle_in,
     angle_note,
     label_of,
@@ -19,7 +20,7 @@ from witness_engine.counts.projectors import (
 from witness_engine.counts.tallies import Tally
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.notes import left_out
-from witness_engine.reading.lab_files import ANGLES, ReadOptions, first_few, naming
+from witness_engine.reading.lab_files import ReadOptions, first_few, naming
 from witness_engine.reading.parts import Part
 from witness_engine.reading.roles import Roles, count_columns, is_label_role, numbered
 from witness_engine.reading.tables import headings as head

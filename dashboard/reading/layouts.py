@@ -7,13 +7,13 @@ import streamlit as st
 
 from dashboard import friendly_errors, plain
 from dashboard.downloads import offer_download
-from dashboard.photonic.workspace import Workspace, bind
+from dashboard.reading.uploads import Uploads, bind
 from witness_engine.errors import InputError
 from witness_engine.reading import MAX_LAYOUT_BYTES, FileLayout, Part, ReadOptions, layout_from_json
 from witness_engine.runs import keep_layout, kept_layouts
 
 
-def offer_layout(space: Workspace, parts: Sequence[Part] | InputError) -> None:
+def offer_layout(space: Uploads, parts: Sequence[Part] | InputError) -> None:
     """A layout that was made for the same headings is offered, and never applied unasked."""
     if isinstance(parts, InputError):
         return
@@ -25,10 +25,10 @@ def offer_layout(space: Workspace, parts: Sequence[Part] | InputError) -> None:
             st.button(label, type="primary", on_click=_use, args=(space, layout))
 
 
-def show_layouts(space: Workspace, options: ReadOptions, headings: Sequence[str]) -> None:
+def show_layouts(space: Uploads, options: ReadOptions, headings: Sequence[str]) -> None:
     layouts = {layout.name: layout for layout in kept_layouts()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input("Name of this layout", key="photonic/layout-name", width=240).strip()
+        name = st.text_input("Name of this layout", key="files/layout-name", width=240).strip()
         layout = FileLayout(options=options, name=name, headings=tuple(headings))
         st.button("Save layout", on_click=_keep, args=(space, layout))
         offer_download("Download layout", layout.to_json(), "layout", ".json")
@@ -43,19 +43,19 @@ def show_layouts(space: Workspace, options: ReadOptions, headings: Sequence[str]
                 "Layout file",
                 type="json",
                 max_upload_size=MAX_LAYOUT_BYTES // 2**20,
-                key="photonic/layout-file",
+                key="files/layout-file",
                 on_change=_take_upload,
                 args=(space,),
             )
 
 
-def _use(space: Workspace, layout: FileLayout) -> None:
+def _use(space: Uploads, layout: FileLayout) -> None:
     space.change(options=layout.over(space.inputs.options))
 
 
-def _keep(space: Workspace, layout: FileLayout) -> None:
+def _keep(space: Uploads, layout: FileLayout) -> None:
     # The name may have been typed since the button was drawn.
-    name = st.session_state["photonic/layout-name"].strip()
+    name = st.session_state["files/layout-name"].strip()
     with friendly_errors():
         if not name:
             raise InputError("Give the layout a name first.")
@@ -64,7 +64,7 @@ def _keep(space: Workspace, layout: FileLayout) -> None:
         st.toast(f"Saved the layout “{plain(name)}”.")
 
 
-def _take_upload(space: Workspace) -> None:
-    if upload := st.session_state["photonic/layout-file"]:
+def _take_upload(space: Uploads) -> None:
+    if upload := st.session_state["files/layout-file"]:
         with friendly_errors():
             _use(space, layout_from_json(upload.getvalue()))

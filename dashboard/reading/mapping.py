@@ -12,11 +12,11 @@ from typing import Any
 import streamlit as st
 
 from dashboard import plain
-from dashboard.photonic.layouts import offer_layout, show_layouts
-from dashboard.photonic.options import CHOICES, LABELS, MAPPING_OPTIONS, described
-from dashboard.photonic.workspace import Workspace, bind
+from dashboard.reading.layouts import offer_layout, show_layouts
+from dashboard.reading.uploads import Uploads, bind
 from witness_engine.errors import AmbiguousInputError, InputError, UnrecognisedError
 from witness_engine.reading import (
+    OPTIONS,
     FileContents,
     LabFile,
     Part,
@@ -24,12 +24,11 @@ from witness_engine.reading import (
     column_letter,
     file_parts,
     proposed_roles,
-    read_file,
     role_named,
     with_role,
 )
 
-_KEY = "photonic/draft"
+_KEY = "files/draft"
 _SHOWN_ROWS = 200
 _QUICK_BYTES = 2**20
 _ROLES = {
@@ -71,7 +70,7 @@ class _Draft:
         return self.last[work.__name__][1]
 
 
-def show_mapping(space: Workspace) -> None:
+def show_mapping(space: Uploads) -> None:
     readings = space.readings()
     if not readings:
         return
@@ -84,12 +83,12 @@ def show_mapping(space: Workspace) -> None:
     title = "Say what each column is" if unread else "How the columns were read"
     with st.expander(title, expanded=bool(unread)):
         large = len(file.content) > _QUICK_BYTES and not unread
-        if large and not st.toggle("Show the columns", key="photonic/large"):
+        if large and not st.toggle("Show the columns", key="files/large"):
             return
         found = draft.once(file_parts, file, replace(draft.options, columns=()))
         parts: Sequence[Part] = () if isinstance(found, InputError) else found
         changed = draft.options != draft.base
-        reading = draft.once(read_file, file, draft.options) if changed else readings[file]
+        reading = draft.once(space.read, file, draft.options) if changed else readings[file]
         part = _choose_part(draft, files, file, parts, reading)
         if part:
             _choose_roles(draft, part, reading)
@@ -106,7 +105,7 @@ def show_mapping(space: Workspace) -> None:
         show_layouts(space, draft.options, part.names if part else ())
 
 
-def _draft(space: Workspace) -> _Draft:
+def _draft(space: Uploads) -> _Draft:
     options, old = space.inputs.options, st.session_state.get(_KEY)
     if old is None or old.base is not options:
         kept = (old.file, old.last) if old else ()
@@ -128,7 +127,7 @@ def _choose_part(
             st.selectbox("File shown", list(files), width=320, **bind("shown", file.name, choose))
         if len(parts) > 1:
             st.selectbox(
-                LABELS["sheet"],
+                OPTIONS["sheet"].label,
                 [*by_name, *[sheet] * (sheet not in (None, *by_name))],
                 None,
                 placeholder="All that hold counts",
@@ -216,17 +215,17 @@ def _show_answers(draft: _Draft) -> None:
     angles, settings, order = st.columns(3)
     for place, option in ((angles, "angles"), (order, "bit_order")):
         place.selectbox(
-            LABELS[option],
-            CHOICES[option],
+            OPTIONS[option].label,
+            OPTIONS[option].choices,
             None,
-            format_func=described,
+            format_func=OPTIONS[option].choices.__getitem__,
             placeholder="As the file says",
             **bind(
                 f"draft/{option}", getattr(draft.options, option), partial(draft.answer, option)
             ),
         )
     settings.text_input(
-        LABELS["settings"],
+        OPTIONS["settings"].label,
         placeholder="XX,YY,ZZ or H,V,D,A or 0,45",
         help="For a file that only numbers them. `pauli` stands for all words from XX… to ZZ…, and "
         "`mub` for the unbiased bases.",
@@ -236,6 +235,7 @@ def _show_answers(draft: _Draft) -> None:
     )
 
 
-def _forget(space: Workspace) -> None:
-    blank = dict.fromkeys((*MAPPING_OPTIONS, "columns", "counts_column", "seconds_column"))
+def _forget(space: Uploads) -> None:
+    mapped = (name for name, option in OPTIONS.items() if option.in_mapping)
+    blank = dict.fromkeys((*mapped, "counts_column", "seconds_column"))
     space.change(options=replace(space.inputs.options, **blank))  # type: ignore[arg-type]

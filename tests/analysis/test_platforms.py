@@ -1,0 +1,78 @@
+"""One rule chooses the allowances, says why, and suggests the other platform where it matters."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.examples import bell_witness
+from tests.ibm.result_files import newer
+from witness_engine import Apparatus, analyze, counts_from_settings, read_counts
+from witness_engine.notes import as_note
+from witness_engine.reading import LabFile
+
+
+def rows(noise):
+    chances = bell_witness().shot_model.noisy(noise)
+    return np.random.default_rng(0).multinomial(10**6 + 1, chances)
+
+
+def download():
+    bits = np.array([[0, 0], [0, 1], [1, 0], [1, 1]], bool)
+    content = newer([{"c": np.repeat(bits, row // 997, axis=0)} for row in rows(0.1)])
+    return read_counts(LabFile("result.json", content), settings="0,1,2")
+
+
+def suggested(analysis):
+    return [note.option for note in map(as_note, analysis.notes) if note.level == "warning"]
+
+
+@pytest.mark.parametrize(
+    ("given", "platform", "faults", "why"),
+    [
+        ({}, "device", (0, 0, 2), "since the file is a result from IBM"),
+        ({"basis_error_deg": 1}, "device", (1, 0, 2), "since the file is a result from IBM"),
+        ({"readout_percent": 0}, "device", (0, 0, 0), "since the file is a result from IBM"),
+        ({"apparatus": "photons"}, "photons", (2, 2, 0), "as chosen"),
+        ({"apparatus": Apparatus(drift_percent=3)}, "", (0, 3, 0), ""),
+    ],
+)
+def test_a_figure_comes_before_a_named_platform_and_that_before_the_file(
+    given, platform, faults, why
+):
+    found = analyze(bell_witness(), download(), **given)
+    assert (found.basis_error_deg, found.drift_percent, found.readout_percent) == faults
+    assert (found.platform, found.platform_reason) == (platform, why)
+    assert (why in str(found)) and not suggested(found)
+
+
+def test_a_stated_number_of_shots_does_not_make_a_device():
+    records = [
+        {
+            "setting": index,
+            "shots": sum(row),
+            "counts": dict(zip(bell_witness().outcomes, row, strict=True)),
+        }
+        for index, row in enumerate(rows(0.1).tolist())
+    ]
+    found = analyze(bell_witness(), LabFile("run.json", json.dumps(records).encode()))
+    assert (found.platform, found.platform_reason) == ("photons", "since the data do not say")
+
+
+def test_the_other_platform_is_suggested_exactly_where_it_changes_the_verdict():
+    witness, differed = bell_witness(), 0
+    for noise in np.arange(0.58, 0.67, 0.005):
+        counts = counts_from_settings(witness, rows(noise))
+        usual, other = analyze(witness, counts), analyze(witness, counts, apparatus="device")
+        differs = (usual.verdict == "entangled") != (other.verdict == "entangled")
+        assert suggested(usual) == ["for device"] * differs and not suggested(other)
+        differed += differs
+    assert differed
+
+
+def test_withdrawing_a_verdict_withdraws_every_bound():
+    found = analyze(bell_witness(), counts_from_settings(bell_witness(), rows(0.1)))
+    assert {bound.field for bound in found.bounds} == {"schmidt_number", "negativity_at_least"}
+    every = replace(found, verdict="inconclusive", depth=3, entangled_across=("0/1",))
+    assert len(every.bounds) == 4 and every.showing_nothing().bounds == []
