@@ -143,8 +143,9 @@ def test_a_link_keeps_the_answers_for_an_upload(release, released_store, name):
     link = release.surface["addresses"]["links"][name]
     digest = link["address"]["result"][:6]
     answers = {f"measured-{digest}": "2, 1, 0", f"raw-{digest}": "true"}
-    inputs = pins.inputs_view(open_page("ibm", **link["address"], **answers))
-    assert (inputs["files/measured"], inputs["files/raw-counts"]) == ("2, 1, 0", True)
+    app = open_page("ibm", **link["address"], **answers)
+    assert app.text_input(key="files/measured").value == "2, 1, 0"
+    assert app.checkbox(key="files/raw-counts").value
 
 
 @pins.each("view", new_views)
