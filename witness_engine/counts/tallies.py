@@ -122,7 +122,9 @@ class Counts:
     `not_raw` quotes each sign in the files that the numbers were processed, and `vouched` says
     that the user knows them to be raw all the same. `identical` groups the names of curves that
     are copies of each other. `bit_order_is_open` says that the outcomes may be meant from the
-    right, so that `analyze` asks if that would change the value.
+    right, so that `analyze` asks if that would change the value. `confirmed` holds those of
+    `raw`, `times` and `shots` that the files themselves bear out: that the counts are raw, that
+    the recording times are known, and that no shot is missing.
     """
 
     tallies: tuple[Tally, ...] = ()
@@ -137,6 +139,7 @@ class Counts:
     identical: tuple[tuple[str, ...], ...] = ()
     bit_order_is_open: bool = False
     platform_sign: str = ""
+    confirmed: tuple[str, ...] = ()
 
     @property
     def is_by_setting(self) -> bool:
