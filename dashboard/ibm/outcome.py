@@ -112,7 +112,8 @@ def _show_jobs(sweep: Sweep) -> None:
         return
     with st.container(horizontal=True):
         asked = st.button("Check now", icon=":material/refresh:")
-        everything = sweep.waiting and st.button("Cancel the jobs")
+        cancellable = sweep.waiting or any(batch.state == "unknown" for batch in sweep.batches)
+        everything = cancellable and st.button("Cancel the jobs")
         only_copies = bool(sweep.live_duplicates) and st.button("Cancel the duplicates")
     if sweep.waiting:
         st.caption(f"The page asks IBM every {_POLL_SECONDS} s. The jobs go on if you close it.")

@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
+from ibm_quantum_schemas.common.tensor import TensorModel
 from qiskit.primitives import BitArray
 
 from tests.ibm.loopback import newer_result, tensor
@@ -56,6 +57,14 @@ def test_several_registers_need_a_choice(form):
         read_ibm_result(content, register="c")
 
 
+@pytest.mark.parametrize("version", ["v0.1", "v0.2", "v1.0", "v1.1"])
+def test_the_earlier_schemas_read_alike(rng, version):
+    bits = rng.random((50, 11)) < np.linspace(0.1, 0.7, 11)
+    document = json.loads(newer([{"c": bits}])) | {"schema_version": version}
+    document["data"][0]["results"]["c"] = TensorModel.from_numpy(bits).model_dump(mode="json")
+    assert read_ibm_result(json.dumps(document).encode()) == read_ibm_result(newer([{"c": bits}]))
+
+
 def test_twirled_measurements_are_unflipped_and_pooled():
     flips = np.array([[[1, 1]], [[0, 1]]], bool)
     bits = np.array([1, 0], bool) ^ flips.repeat(3, axis=1)
@@ -83,7 +92,7 @@ def newer_with(**changes):
         (lambda: newer_with(shape=[1, 1025]), "limit of 1,024 bits"),
         (lambda: newer_with(shape=[50, 3]), "damaged"),
         (lambda: newer_with(dtype="c128"), "raw signals"),
-        (lambda: newer(ONE_SHOT).replace(b"v2.0", b"v9.0"), "reads v2.0"),
+        (lambda: newer(ONE_SHOT).replace(b"v2.0", b"v9.0"), "reads v0.1, .* v2.0"),
         (lambda: newer([]), "no circuits"),
     ],
 )

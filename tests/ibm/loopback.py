@@ -101,6 +101,8 @@ class Cloud:
         self.accepts_despite_502 = True
         self.down = ()  # the ends of paths that get `down_status`
         self.down_status = 500
+        self.stalled = ()  # the ends of paths that get no reply until `released` is set
+        self.released = threading.Event()
         self.misreads_zero = 0.0
         self.lost_circuits = 0
         self.on_submit = lambda body: None
@@ -158,7 +160,7 @@ class Cloud:
             case ["jobs", job_id]:
                 return 200, self._public(job_id)
             case ["jobs", job_id, "cancel"]:
-                if self.jobs[job_id]["state"]["status"] not in ("Queued", "Running"):
+                if self.jobs[job_id]["state"]["status"] in ("Completed", "Failed", "Cancelled"):
                     return 409, {}
                 self.finish(job_id, status="Cancelled")
                 return 200, {}
@@ -224,6 +226,9 @@ class _Handler(BaseHTTPRequestHandler):
         address = urlsplit(self.path)
         body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
         query, crn = parse_qs(address.query), self.headers.get("Service-CRN")
+        if address.path.endswith(self.server.cloud.stalled):
+            self.server.cloud.released.wait(60)
+            return
         status, reply = self.server.cloud.answer(address.path, query, body, crn)
         content = json.dumps(reply).encode()
         self.send_response(status)
@@ -247,6 +252,7 @@ def serving(cloud):
         try:
             yield server.server_address[1]
         finally:
+            cloud.released.set()
             server.shutdown()
 
 

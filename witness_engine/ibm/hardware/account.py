@@ -10,6 +10,8 @@ from typing import Any
 from qiskit.providers import QiskitBackendNotFoundError
 from qiskit_ibm_runtime import QiskitRuntimeService
 from qiskit_ibm_runtime.accounts.management import AccountManager
+from qiskit_ibm_runtime.api import client
+from qiskit_ibm_runtime.api.session import RetrySession
 from qiskit_ibm_runtime.decoders.result_decoder import ResultDecoder
 
 from witness_engine.errors import WitnessError, quoted
@@ -18,6 +20,7 @@ from witness_engine.ibm.hardware.pacing import Pacer
 from witness_engine.ibm.hardware.refusals import NotFoundError, OutageError, ServiceError, explain
 
 RESULT_SECONDS = 60
+_CONNECT_SECONDS, _SILENT_SECONDS = 5, 30
 _CHANNEL = "ibm_quantum_platform"
 _FREE = ("free", "trial")
 _NO_TAG = "witness-none"
@@ -79,6 +82,8 @@ class Account:
     def _log_in(self, **how: str) -> None:
         # The client warns at every step about which account and instance it uses.
         logging.getLogger("qiskit_ibm_runtime").setLevel(logging.ERROR)
+        # It takes no timeout, and makes a session for each instance as it goes.
+        client.RetrySession = _TimedSession
         with self.plain_errors():
             self.service = QiskitRuntimeService(**how)
             found = [
@@ -163,7 +168,7 @@ class Account:
         with self.plain_errors(instance):
             usage, status = self.service.usage(), backend.status()
         left, holdups = usage.get("usage_remaining_seconds"), []
-        if usage.get("usage_limit_reached") or left == 0:
+        if usage.get("usage_limit_reached") or 0 in (left, usage.get("usage_remaining_ru")):
             holdups.append(
                 f"{instance.name}, or its plan, has used up its device time. Jobs will not run "
                 "until more is made available."
@@ -173,6 +178,11 @@ class Account:
             state = "is not operational" if said == "active" else f"has the status “{said}”"
             holdups.append(f"{backend.name} {state}. Jobs will wait until it is back.")
         return left, tuple(holdups)
+
+    def units_left(self, instance: Instance) -> float | None:
+        """For an instance whose quota is in resource units. It answers as `prospects` does."""
+        with self.plain_errors(instance):
+            return self.service.usage().get("usage_remaining_ru")
 
     def job(self, job_id: str, instance: Instance) -> Any:
         with self.plain_errors(instance):
@@ -238,6 +248,14 @@ class Account:
         if any(f"{preference}: " in str(error) for preference in ("tags", "region", "plan")):
             return ServiceError("No instance fits the region, plans and tags of the saved account.")
         return ServiceError("The key is valid, but has no quantum instance. Create one at IBM.")
+
+
+class _TimedSession(RetrySession):
+    """The client's own session waits for ever on a connection that has stalled."""
+
+    def request(self, *arguments: Any, **options: Any) -> Any:
+        options.setdefault("timeout", (_CONNECT_SECONDS, _SILENT_SECONDS))
+        return super().request(*arguments, **options)
 
 
 class _Verbatim(ResultDecoder):

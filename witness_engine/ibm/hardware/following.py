@@ -11,7 +11,7 @@ from typing import Any
 
 from qiskit_ibm_runtime.exceptions import RuntimeInvalidStateError
 
-from witness_engine.errors import InputError
+from witness_engine.errors import InputError, quoted
 from witness_engine.ibm.circuits.measurement import from_qiskit
 from witness_engine.ibm.hardware.account import RESULT_SECONDS, Account
 from witness_engine.ibm.hardware.pacing import pause
@@ -28,7 +28,7 @@ _STATES: dict[str, BatchState] = {
     "ERROR": "failed",
     "CANCELLED": "cancelled",
 }
-_BEST_FIRST = list(_STATES.values())
+_BEST_FIRST = ["done", "running", "queued", "unknown", "failed", "cancelled"]
 _MOST_COPIES = 50
 _POLL_SECONDS = 20
 _MOST_FAILED_POLLS = 90
@@ -78,7 +78,7 @@ def cancel(account: Account, run_id: str, *, only_duplicates: bool = False) -> S
     sweep = load_for(account, run_id)
     doomed, errors = sweep.live_duplicates, []
     for number, batch in enumerate(() if only_duplicates else sweep.batches):
-        if batch.state in UNFINISHED:
+        if batch.state in (*UNFINISHED, "unknown"):
             doomed.append(batch.job_id)
         elif batch.state == "unsent":  # another process may be waiting for its turn to send it
             problem = "A job was cancelled before it was sent."
@@ -135,6 +135,12 @@ def reconcile_batch(account: Account, sweep: Sweep, batch: Batch) -> Batch:
             return replace(batch, problem=f"Job {job_id} failed at IBM: {reason[2] or reason[0]}")
         if state == "cancelled":
             return replace(batch, problem=f"Job {job_id} was cancelled.")
+        if state == "unknown":  # it may still run, so it is neither awaited nor sent again
+            said = quoted(account.without_key(jobs[job_id].status()))
+            problem = (
+                f"IBM gives job {job_id} the unknown status {said}. Check again, or cancel it."
+            )
+            return replace(batch, problem=problem)
         if state == "done":
             return _with_counts(batch, jobs[job_id].result(timeout=RESULT_SECONDS), sweep)
         return batch
@@ -156,7 +162,7 @@ def _jobs_of(
         with _unless_deleted(account, sweep):
             if job_id not in jobs:  # the search can lag behind
                 jobs[job_id] = account.job(job_id, instance)
-            state = _STATES.get(jobs[job_id].status(), "queued")
+            state = _STATES.get(jobs[job_id].status(), "unknown")
             if job_id not in batch.replaced or state in UNFINISHED:
                 states[job_id] = state
     return jobs, states

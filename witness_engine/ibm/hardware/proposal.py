@@ -34,6 +34,7 @@ class Proposal:
     instance: Instance
     backend: Any
     seconds_left: float | None
+    units_left: float | None = None
     holdups: tuple[str, ...] = ()
     resumes: str = ""
 
@@ -54,6 +55,8 @@ class Proposal:
             rows["Sizes"] = ", ".join(map(str, experiment.witnesses))
         if self.seconds_left is not None:
             rows["Device time left"] = f"{self.seconds_left:,.0f} s"
+        if self.units_left is not None:
+            rows["Resource units left"] = f"{self.units_left:,g}"
         if minutes := minutes_to_send(len(experiment.batches)):
             rows["Time to send"] = f"{minutes} min, since IBM takes five jobs a minute"
         return rows
@@ -111,4 +114,5 @@ def _terms(account: Account, name: str, instance: str | None) -> tuple[Device, d
         device = Device.from_backend(backend)
     seconds_left, holdups = account.prospects(backend, chosen)
     terms = {"instance": chosen, "backend": backend, "seconds_left": seconds_left}
+    terms["units_left"] = account.units_left(chosen)
     return device, {**terms, "holdups": holdups}

@@ -8,7 +8,7 @@ from witness_engine.ibm.device_map import DeviceMap
 from witness_engine.ibm.sweeps.rows import Row
 
 Role = Literal["trained", "fidelity", "tomography"]
-BatchState = Literal["unsent", "queued", "running", "done", "failed", "cancelled"]
+BatchState = Literal["unsent", "queued", "running", "done", "failed", "cancelled", "unknown"]
 
 UNFINISHED = ("queued", "running")
 RESUMABLE = ("unsent", "failed", "cancelled")

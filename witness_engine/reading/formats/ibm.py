@@ -29,6 +29,7 @@ MAX_CIRCUITS = 20_000
 MAX_SHOTS = 20_000_000  # twice what one IBM job can hold
 MAX_BITS_IN_ALL = 320_000_000
 MAX_OUTCOMES = 2_000_000
+_IS_COMPRESSED = {"v0.1": False, "v0.2": False, "v1.0": False, "v1.1": False, "v2.0": True}
 _FLIPS = "measurement_flips."
 _MARK = re.compile(rb'"pub_results"|"schema_version"\s*:\s*"v\d+\.\d+"')
 _OWN_COUNTS = re.compile(rb'"(0x\w+|[01 ]{2,}|[HVDARL]{2,})"|"counts"')
@@ -165,10 +166,10 @@ def _older_register(entry: Any) -> Array:
 
 
 def _newer_fields(document: Any) -> Iterator[dict[str, Any]]:
-    if document["schema_version"] != "v2.0":
+    if document["schema_version"] not in _IS_COMPRESSED:
         raise InputError(
             f"The IBM result has schema_version {quoted(document['schema_version'])}, but this "
-            "version reads v2.0."
+            f"version reads {', '.join(_IS_COMPRESSED)}."
         )
     if document.get("semantic_role") not in (None, "sampler_v2", "sampler-v2"):
         raise InputError(
@@ -179,9 +180,10 @@ def _newer_fields(document: Any) -> Iterator[dict[str, Any]]:
 
 
 def _newer_register(document: Any, fields: dict[str, Any], name: str) -> Array:
-    bits = _newer_tensor(fields[name])
+    is_compressed = _IS_COMPRESSED[document["schema_version"]]
+    bits = _newer_tensor(fields[name], is_compressed)
     if _FLIPS + name in fields:  # twirled measurements come back with their flips still applied
-        bits ^= _newer_tensor(fields[_FLIPS + name])
+        bits ^= _newer_tensor(fields[_FLIPS + name], is_compressed)
     passthrough = document.get("passthrough_data")
     if isinstance(passthrough, dict) and passthrough.get("post_processor", {}).get("twirling"):
         # The first axis then runs over randomisations of one circuit.
@@ -189,14 +191,15 @@ def _newer_register(document: Any, fields: dict[str, Any], name: str) -> Array:
     return bits
 
 
-def _newer_tensor(tensor: Any) -> Array:
+def _newer_tensor(tensor: Any, is_compressed: bool) -> Array:
     """Bits packed little-endian over the flattened array, whose column 0 is bit 0."""
     if tensor["dtype"] != "bool":
         raise InputError("The IBM result holds raw signals, not the classified bits 0 and 1.")
     shape = tuple(tensor["shape"])
     _check_size(shape)
     size = math.prod(shape)
-    packed = _inflate(tensor["data"], (size + 7) // 8)
+    text = tensor["data"]
+    packed = _inflate(text, (size + 7) // 8) if is_compressed else base64.b64decode(text)
     if 8 * len(packed) < size:
         raise ValueError("fewer bits than the shape claims")
     bits = np.unpackbits(np.frombuffer(packed, np.uint8), count=size, bitorder="little")
