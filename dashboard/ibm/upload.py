@@ -107,7 +107,7 @@ def _show_form(
     columns[0].text_input(
         "Setting of each circuit",
         placeholder="As in the file" if named else "XX, YY, ZZ" if fitting else "In order",
-        help="Words such as XYZ with party 0 first, or indices of the witness's settings. "
+        help="Axes such as XYZ, Z/45@0 or 90@30, party 0 first, or the witness's own indices. "
         f"{uploads.SKIP} leaves a circuit out, and pauli stands for all words in the alphabet's "
         "order.",
         disabled=manifest is not None and not fitting,
@@ -206,8 +206,8 @@ def _as_text(answer: object) -> str | None:
 def _from_text(name: str, text: str) -> Any:
     if (kind := OPTIONS[name].kind) is dict:
         return [[side.strip() for side in pair.split("=", 1)] for pair in text.split(",")]
-    if kind is float:
-        return parse_number(text, OPTIONS[name].label)
+    if kind in (float, int):
+        return kind(parse_number(text, OPTIONS[name].label))
     return text.lower() == "true" if kind is bool else text
 
 

@@ -70,6 +70,8 @@ def _option(space: Uploads, option: str, place: str, choices: Sequence[str] = ()
         )
     elif about.kind is float:
         st.number_input(label, 0.0, value=None, step=1.0, format="%g", **bind(name, value, answer))
+    elif about.kind is int:
+        st.number_input(label, 2, value=None, **bind(name, value, answer))
     else:
         value = ",".join(value) if about.kind is list else value
         st.text_input(

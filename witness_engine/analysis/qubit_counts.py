@@ -86,7 +86,7 @@ def count_qubits(counts: Counts, witness: Witness | None = None) -> QubitCounts:
         raise InputError(f"Some settings are of {min(sizes)} qubits, and some of {max(sizes)}.")
     if not any(setting.counts.any() for setting in settings):
         raise InputError("The data holds no counts: every one is zero.")
-    if any(seen.by_ones and not isinstance(seen.setting, str) for seen in counts.sparse):
+    if any(seen.parties is None for seen in counts.sparse):
         notes.append(f"The numbers of ones are taken to be out of {sizes.pop()} qubits.")
     return QubitCounts(tuple(settings), layout, tuple(notes))
 
@@ -97,11 +97,12 @@ def _require_qubits(dims: Dims) -> None:
 
 
 def _from_seen(parts: Sequence[SeenOutcomes], witness: Witness | None) -> QubitSetting:
-    name, bases = parts[0].name, np.array(bases_of(parts[0].setting, witness), complex)
+    first = parts[0]
+    name, bases = first.name, np.array(bases_of(first.setting, witness, first.parties), complex)
     qubits = len(bases)
-    if witness and qubits != len(witness.dims):
+    if witness and (first.qubits or qubits) != len(witness.dims):
         raise InputError(
-            f"The setting {name} is for {qubits} qubits, but the witness is for "
+            f"The setting {name} is for {first.qubits or qubits} qubits, but the witness is for "
             f"{len(witness.dims)}."
         )
     totals, strings = np.zeros(qubits + 1), []

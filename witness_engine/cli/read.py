@@ -47,7 +47,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         elif option.kind is dict:
             add(flag.removesuffix("s"), flag, action="append", default=[], dest=name, **shown)
         else:
-            add(flag, type=float if option.kind is float else str, choices=choices, **shown)
+            add(flag, type=str if option.kind is list else option.kind, choices=choices, **shown)
     add("--layout", metavar="FILE", help="answers that were saved for an earlier file")
     allow_leading_minus(parser, r"[,\d.]")  # a list may begin with a circuit that is left out
 

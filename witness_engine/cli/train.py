@@ -26,7 +26,7 @@ from witness_engine.store import StoreError, StoreWarning, ensure_stored, rescue
 def configure(parser: argparse.ArgumentParser) -> None:
     add_target_arguments(parser)
     parser.add_argument("-m", "--settings", type=int, metavar="M", help="the number of settings")
-    parser.add_argument("--bases", metavar="XXX,ZZZ", help="fixed settings, in place of -m")
+    parser.add_argument("--bases", metavar="XXX,ZZZ", help="fixed axes, as Z/45@0, in place of -m")
     parser.add_argument(
         "--out", metavar="FILE", help="write the witness here, as well as storing it"
     )

@@ -47,6 +47,9 @@ class Answers(Protocol):
     @property
     def missing_outcomes(self) -> str | None: ...
 
+    @property
+    def qubits(self) -> int | None: ...
+
 
 def complete_table(tallies: Sequence[Tally], options: Answers) -> Counts:
     """A table's rows with their groups, its repeats added up, and the zeros that it leaves out."""
@@ -69,7 +72,7 @@ def complete_table(tallies: Sequence[Tally], options: Answers) -> Counts:
     counts = Counts(tallies=tuple(added.tallies), notes=notes + added.notes, not_raw=added.not_raw)
     settings = _by_setting(counts.tallies)
     if any(ONES in tally.label for tally in tallies):
-        return _by_ones(counts, settings, together=together)
+        return _by_ones(counts, settings, options.qubits, together=together)
     if not plain or not (dims := _least_dims(tallies)):
         return counts
     whole = len(counts.tallies) == len(settings) * math.prod(dims)
@@ -203,13 +206,17 @@ def _require_whole_repeats(settings: dict[str, list[Tally]]) -> None:
             )
 
 
-def _by_ones(counts: Counts, settings: dict[str, list[Tally]], *, together: bool) -> Counts:
+def _by_ones(
+    counts: Counts, settings: dict[str, list[Tally]], qubits: int | None, *, together: bool
+) -> Counts:
     if not all(ONES in tally.label for tally in counts.tallies):
         raise InputError("Some rows give outcomes, and others only the number of ones.")
     if not together:
         raise _ask_if_together("The counts are tallied by the number of ones.")
     seen = (_seen(name, rows) for name, rows in settings.items())
-    sparse = tuple(replace(each, outcomes=each.outcomes[:, 0], by_ones=True) for each in seen)
+    sparse = tuple(
+        replace(each, outcomes=each.outcomes[:, 0], by_ones=True, qubits=qubits) for each in seen
+    )
     return replace(counts, tallies=(), sparse=sparse)
 
 

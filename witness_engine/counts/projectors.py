@@ -11,6 +11,13 @@ from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.notes import Note
 from witness_engine.numerics.linalg import PAULI_BASES, Array
 from witness_engine.numerics.unbiased import unbiased_setting
+from witness_engine.states.axes import (
+    axes_of,
+    axis_bases,
+    joined_axes,
+    named_axes,
+    tilted_setting_in,
+)
 from witness_engine.states.target import MAX_PARTIES
 
 HANDEDNESS = {"plus": "(H + iV)/√2", "minus": "(H − iV)/√2"}
@@ -30,7 +37,6 @@ _OUTCOME = r"\d{1,3}(?:-\d{1,3})+|\d+"
 _BY_SETTING = re.compile(
     rf"(?<![A-Z0-9])(?:S(\d{{1,4}})|([XYZ]{{2,}}))[_ ]({_OUTCOME})(?![A-Z0-9])", re.ASCII
 )
-_AXES = {axis: tuple(basis.T) for axis, basis in PAULI_BASES.items()}
 _ANGLE = r"[-+]?\d{1,4}(?:\.\d{1,14})?(?:e-\d\d)?"
 _NAMED_ANGLE = r"(-?\d{1,3}(?:[.,p]\d\d?)?)"
 _ANGLES_IN_NAME = [
@@ -67,6 +73,10 @@ def label_of(text: str, *, bare_angles: bool = False) -> str | None:
     """
     if match := _BY_SETTING.fullmatch(text.strip().upper()):
         return _setting_label(match)
+    if "@" in text or "_" in text.partition("/")[2]:
+        setting, _, outcome = text.strip().replace(" ", "_").rpartition("_")
+        if (axes := named_axes(setting)) and re.fullmatch("[01]{2,}", outcome):
+            return f"{joined_axes(axes * len(outcome) if len(axes) == 1 else axes)}_{outcome}"
     letters = polarisation_letters(text)
     if letters or not (bare_angles or "°" in text or "deg" in text.lower()):
         return letters if letters and len(letters) > 1 else None
@@ -95,8 +105,12 @@ def is_angle_scan(values: Sequence[float | None]) -> bool:
 
 
 def setting_in_name(name: str) -> str | None:
-    """The Pauli word in the name of a file or a sheet, such as `run2_XZ.csv`."""
-    found = set(re.findall(r"(?<![A-Z])[XYZ]{2,}(?![A-Z])", re.split(r"[/\\]", name)[-1].upper()))
+    """The setting in the name of a file or a sheet, such as `run2_XZ.csv` or `Z_45@0.csv`."""
+    if "@" in (last := re.split(r"[/\\]", name)[-1]):
+        return (tilted_setting_in(last) or (None,))[0]
+    if re.fullmatch(r"[XYZ](\.\w+)?", last):
+        return last[0]
+    found = set(re.findall(r"(?<![A-Z])[XYZ]{2,}(?![A-Z])", last.upper()))
     return found.pop() if len(found) == 1 else None
 
 
@@ -107,6 +121,8 @@ def label_in_name(name: str) -> str | None:
     by_folder = label_of(folders[-1]) or _angles_in_name(folders[-1]) if folders else None
     if (label := label_of(stem)) and not (by_folder and set(stem.upper()) & set("PM")):
         return label
+    if (setting := tilted_setting_in(stem)) and (end := re.search("_[01]{2,}$", stem)):
+        return label_of(setting[0] + end[0])
     if match := _BY_SETTING.search(stem.upper()):
         return _setting_label(match)
     words = [word for word in re.findall(r"[^\W\d_]+", _FILTER.sub(" ", stem)) if label_of(word)]
@@ -158,13 +174,16 @@ def projector(text: str, handedness: str | None = None, angles: str | None = Non
 
 
 def outcome_tally(setting: str, outcome: tuple[int, ...], levels: int) -> Tally:
-    """An outcome of `s2`, `XYZ` or `mub3`. `levels` is the most that any party has."""
+    """An outcome of `s2`, `XYZ`, `90@30` or `mub3`. `levels` is the most that any party has."""
     digits = _spelled(outcome, dashed=levels > 10)
     label = f"{setting}_{digits}"
     if setting.startswith("s"):
         return Tally(label=label, count=0, setting=int(setting[1:]), outcome=outcome)
-    unbiased = setting.startswith("mub")
-    bases = _unbiased_kets(int(setting[3:]), levels) if unbiased else _pauli_kets(setting)
+    if setting.startswith("mub"):
+        bases = _unbiased_kets(int(setting[3:]), levels)
+    else:
+        name, bases = _axis_kets(setting, len(outcome))
+        label = f"{name}_{digits}"
     if len(outcome) != len(bases) or max(outcome) >= len(bases[0]):
         raise InputError(f"{quoted(digits)} is not an outcome of the setting {quoted(setting)}.")
     kets = tuple(map(tuple.__getitem__, bases, outcome))
@@ -173,7 +192,7 @@ def outcome_tally(setting: str, outcome: tuple[int, ...], levels: int) -> Tally:
 
 def ones_tally(setting: str, ones: int) -> Tally:
     """All outcomes with this number of ones. `complete_table` makes such tallies sparse counts."""
-    if setting.startswith("mub") or (setting.isupper() and ones > len(setting)):
+    if setting.startswith("mub") or 1 < len(named_axes(setting)) < ones:
         raise InputError(f"The setting {quoted(setting)} cannot give {ones} ones.")
     index = int(setting[1:]) if setting.startswith("s") else None
     return Tally(label=f"{setting}{ONES}{ones}", count=0, setting=index, outcome=(ones,))
@@ -243,8 +262,11 @@ def _spelled(outcome: tuple[int, ...], *, dashed: bool) -> str:
 
 
 @lru_cache(4096)
-def _pauli_kets(word: str) -> tuple[tuple[Array, ...], ...]:
-    return tuple(_AXES[axis] for axis in word)
+def _axis_kets(setting: str, parties: int) -> tuple[str, tuple[tuple[Array, ...], ...]]:
+    """The setting's one spelling, and each party's kets."""
+    axes = axes_of(setting)
+    axes *= parties if len(axes) == 1 else 1
+    return joined_axes(axes), tuple(tuple(basis.T) for basis in axis_bases("/".join(axes)))
 
 
 @lru_cache(64)

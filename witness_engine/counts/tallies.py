@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from witness_engine.counts.bits import PackedBits
-from witness_engine.errors import InputError
-from witness_engine.numerics.linalg import PAULI_BASES, Array, outcome_labels
+from witness_engine.errors import AmbiguousInputError, InputError
+from witness_engine.numerics.linalg import Array, outcome_labels
+from witness_engine.states.axes import axes_of, axis_bases, named_axes
 from witness_engine.states.target import MAX_PARTIES, check_dims
 from witness_engine.witness.file import as_witness
 from witness_engine.witness.record import Witness
@@ -62,15 +63,17 @@ class _PackedField:
 class SeenOutcomes:
     """What the shots of one setting gave. An outcome that is not listed never occurred.
 
-    `setting` is the index of a witness's setting, or a Pauli word. `outcomes` has a row for each
-    of the `counts`, and a column a party. With `by_ones` it is a flat array instead, of the
-    number of qubits that gave 1. An outcome may be listed more than once.
+    `setting` is the index of a witness's setting, or its axes, as in `XZ`, `Z/45@0` or `90@30`.
+    `outcomes` has a row for each of the `counts`, and a column a party. With `by_ones` it is a
+    flat array instead, of the number that gave 1 out of so many `qubits`, where that is stated.
+    An outcome may be listed more than once.
     """
 
     setting: int | str
     outcomes: _PackedField = _PackedField()
     counts: Array
     by_ones: bool = False
+    qubits: int | None = None
 
     @property
     def bits(self) -> PackedBits | None:
@@ -82,6 +85,14 @@ class SeenOutcomes:
     def name(self) -> str:
         """The setting as a label spells it: `s2` or `XYZ`."""
         return self.setting if isinstance(self.setting, str) else f"s{self.setting}"
+
+    @property
+    def parties(self) -> int | None:
+        """None for a tally by ones that leaves their number to the witness."""
+        if not self.by_ones:
+            return self.bits.width if self.bits else self.outcomes.shape[-1]
+        axes = len(named_axes(self.name))
+        return self.qubits or (axes if axes > 1 else None)
 
     @staticmethod
     def joined(parts: Sequence["SeenOutcomes"]) -> "SeenOutcomes":
@@ -143,8 +154,8 @@ class Counts:
 
     @property
     def is_by_setting(self) -> bool:
-        """Whether every count is of qubits, and goes by a setting's number or its Pauli word."""
-        is_bits = re.compile(r"(s\d+|[XYZ]+)_[01]+").fullmatch
+        """Whether every count is of qubits, and goes by a setting's number or its axes."""
+        is_bits = re.compile(r"(s\d+|[XYZ\d.@/]+)_[01]+").fullmatch
         return all(is_bits(tally.label) for tally in self.tallies) and all(
             seen.bits or seen.by_ones for seen in self.sparse
         )
@@ -194,17 +205,25 @@ def counts_from_settings(witness: Witness, rows: Sequence[ArrayLike], **fields: 
     return Counts(tallies=tuple(tallies), **fields)
 
 
-def bases_of(setting: int | str, witness: Witness | None) -> Sequence[Array]:
-    """The bases of a Pauli word, or of one of the witness's settings."""
+def bases_of(
+    setting: int | str, witness: Witness | None, parties: int | None = None
+) -> Sequence[Array]:
+    """The bases of one of the witness's settings, or of axes. One axis holds for all `parties`."""
     if isinstance(setting, str):
-        return [PAULI_BASES[axis] for axis in setting]
+        if len(axes_of(setting)) > 1:
+            return axis_bases(setting)
+        if not (parties := parties or (len(witness.dims) if witness else None)):
+            raise AmbiguousInputError(
+                f"The counts of {setting} do not say how many qubits there are.", option="qubits"
+            )
+        return axis_bases(setting, parties)
     if witness is None or not 0 <= setting < len(witness.settings):
         raise InputError(f"The counts of setting {setting} need a witness with that setting.")
     return witness.settings[setting].bases
 
 
 def _tallies_of(seen: SeenOutcomes, witness: Witness | None) -> list[Tally]:
-    name, bases = seen.name, bases_of(seen.setting, witness)
+    name, bases = seen.name, bases_of(seen.setting, witness, seen.parties)
     index = None if isinstance(seen.setting, str) else seen.setting
     if seen.by_ones:
         raise InputError(

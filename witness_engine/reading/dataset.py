@@ -80,6 +80,7 @@ def read_counts(
     angles: str | None = None,
     settings: Sequence[str] = (),
     bit_order: str | None = None,
+    qubits: int | None = None,
     layout: FileLayout | str | os.PathLike[str] | None = None,
 ) -> Counts:
     """The counts in tables or histograms, given as files, folders, zips or Python objects.

@@ -8,9 +8,10 @@ from numbers import Real
 from typing import Any
 
 from witness_engine.counts.bit_order import BIT_ORDERS
+from witness_engine.counts.bits import MAX_BITS
 from witness_engine.counts.completeness import MISSING_OUTCOMES, RECORDED
 from witness_engine.counts.projectors import ANGLES, HANDEDNESS
-from witness_engine.errors import InputError, quoted
+from witness_engine.errors import InputError, check_whole, quoted
 from witness_engine.io.tabular import DECIMAL_MARKS
 from witness_engine.reading.roles import role_pairs
 
@@ -116,10 +117,17 @@ class ReadOptions:
     )
     settings: tuple[str, ...] = _option(
         "Names of the settings, in order",
-        "names for the settings that the file only numbers; - leaves a circuit out",
+        "names or axes, such as Z/45@0, for numbered settings; - leaves a circuit out",
         kind=list,
         metavar="XX,YY,ZZ",
         in_mapping=True,
+    )
+    qubits: int | None = _option(
+        "Number of qubits",
+        "for tallies by the number of ones, where neither a setting nor a witness says it",
+        kind=int,
+        metavar="N",
+        for_one_file=True,
     )
     bit_order: str | None = _option(
         "Party 0 is",
@@ -165,6 +173,8 @@ class ReadOptions:
                 _require_among(name, value, *option.choices)
             elif option.kind is float:
                 require_positive(words, value)
+            elif option.kind is int and value is not None:
+                check_whole(value, f"The number of {words}", 2, MAX_BITS)
             elif option.kind is bool and not isinstance(value, bool):
                 raise InputError(f"{name} is True or False, not {quoted(value)}.")
             elif option.kind is str and not isinstance(value, str | None):

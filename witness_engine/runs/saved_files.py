@@ -168,6 +168,7 @@ def _write_apparatus(given: ApparatusLike) -> object:
 _KINDS = {
     str: MAYBE_TEXT,
     float: MAYBE_NUMBER,
+    int: optional(WHOLE),
     bool: FLAG,
     list: listed(TEXT),
     dict: listed(listed(TEXT)),

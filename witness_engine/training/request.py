@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.numerics.linalg import PAULI_BASES, Array, Dims, dagger, nearest_unitary
+from witness_engine.numerics.linalg import Array, Dims, dagger, nearest_unitary
 from witness_engine.numerics.partitions import RulesOut
 from witness_engine.numerics.unbiased import unbiased_index, unbiased_setting
 from witness_engine.states import MAX_PARTIES, State, StateLike, SymmetricState, state
+from witness_engine.states.axes import axis_bases, named_axes
 from witness_engine.states.symmetric import require_dense
 from witness_engine.states.target import MARKS_KEY, marks_in
 from witness_engine.statistics.apparatus import Apparatus, ApparatusLike, as_apparatus
@@ -219,20 +220,23 @@ def _word(word: str, dims: Dims) -> tuple[Array, ...]:
                 f"but dims are {list(dims)}."
             )
         return unbiased_setting(index, dims[0])
-    if len(word) == 1 and len(dims) > MAX_PARTIES:
-        word *= len(dims)
-    if len(word) != len(dims) or not set(word) <= set("XYZxyz"):
+    if len(axes := named_axes(word)) == 1:
+        axes *= len(dims)
+    if len(axes) != len(dims):
         raise InputError(
             f"The setting {quoted(word)} must have one of X, Y and Z for each of the "
-            f"{len(dims)} parties, or name an unbiased basis such as mub1."
+            f"{len(dims)} parties, or name an unbiased basis such as mub1. A qubit's axis may also "
+            "be THETA@PHI in degrees, as in Z/45@0, and one axis holds for all parties."
         )
-    return tuple(_named_basis(name, size) for name, size in zip(word.upper(), dims, strict=True))
+    return tuple(_named_basis(name, size) for name, size in zip(axes, dims, strict=True))
 
 
 def _named_basis(name: str, size: int) -> Array:
     """On a qudit, the eigenbasis of the shift (X), the clock (Z) or their product (Y)."""
     if size == 2:
-        return PAULI_BASES[name]
+        return axis_bases(name)[0]
+    if "@" in name:
+        raise InputError(f"The axis {name} is a qubit's, but a party has {size} levels.")
     if name == "Z":
         return np.eye(size, dtype=complex)
     levels = np.arange(size)[:, None]

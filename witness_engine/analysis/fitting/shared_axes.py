@@ -28,10 +28,7 @@ def needs_ones_fit(counts: Counts) -> bool:
     """Whether these are of qubits, and too many or too coarsely tallied for any other fit."""
     if any(seen.by_ones for seen in counts.sparse):
         return True
-    words = [seen.setting for seen in counts.sparse if isinstance(seen.setting, str)]
-    sizes = [len(word) for word in words if set(word) <= set("XYZ")]
-    numbered = (seen for seen in counts.sparse if seen.setting not in words)
-    sizes += [seen.bits.width if seen.bits else seen.outcomes.shape[-1] for seen in numbered]
+    sizes = [seen.parties or 0 for seen in counts.sparse]
     sizes += [len(t.kets) for t in counts.tallies[:1] if t.kets and set(map(len, t.kets)) == {2}]
     return max(sizes, default=0) > MAX_DENSE_FIT_QUBITS
 

@@ -162,9 +162,9 @@ def _aim(witness: Witness | None, target: StateLike | None) -> State | None:
 
 def _dims(counts: Counts) -> Dims:
     """Known before any outcome is listed in full."""
-    words = [seen.setting for seen in counts.sparse if isinstance(seen.setting, str)]
+    named = [seen.parties or 0 for seen in counts.sparse if isinstance(seen.setting, str)]
     kets = counts.tallies[0].kets if counts.tallies else None
-    return (2,) * max(map(len, words)) if words else tuple(map(len, kets or ()))
+    return (2,) * max(named) if named else tuple(map(len, kets or ()))
 
 
 def _projectors(layout: Layout, positions: Array) -> ProjectorMap | None:

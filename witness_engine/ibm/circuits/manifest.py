@@ -9,6 +9,7 @@ from witness_engine.ibm.sweeps.delay_sweep import ROLES
 from witness_engine.ibm.sweeps.device_run import Role, Slot
 from witness_engine.io.safe_text import csv_text
 from witness_engine.io.tabular import read_table
+from witness_engine.states.axes import AXIS_FORMS, joined_axes, named_axes
 from witness_engine.witness.record import Witness
 
 _COLUMNS = ("circuit", "delay_us", "witness", "setting", "witness_id")
@@ -55,10 +56,11 @@ def read_manifest(content: bytes) -> tuple[list[Slot], dict[Role, str]]:
 def parse_setting(word: str) -> int | str:
     if index := re.fullmatch(r"([0-9]{1,6})(\.0*)?", word):
         return int(index[1])
-    if re.fullmatch(r"[XYZxyz]+", word):
-        return word.upper()
+    if axes := named_axes(word):
+        return joined_axes(axes)
     raise InputError(
-        f"A setting is the index of a witness's setting or a word such as XYZ, not {quoted(word)}."
+        f"A setting is the index of a witness's setting or a word such as XYZ, not {quoted(word)}. "
+        f"An axis is {AXIS_FORMS}."
     )
 
 

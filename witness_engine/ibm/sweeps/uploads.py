@@ -28,6 +28,13 @@ from witness_engine.reading.formats.ibm import CircuitCounts
 from witness_engine.reading.nested.circuit_sets import SKIP as SKIP
 from witness_engine.reading.options import ReadOptions
 from witness_engine.reading.tables.outcomes import spelled_out
+from witness_engine.states.axes import (
+    axes_of,
+    joined_axes,
+    named_axes,
+    reads_both_ways,
+    reversed_setting,
+)
 from witness_engine.witness.record import Witness
 
 
@@ -81,7 +88,7 @@ def assess_upload(
         _check_slots(list(used.values()), witnesses)
     is_open = bits is None and circuits[0].bit_order_is_open
     words = [slot.setting for slot in used.values() if isinstance(slot.setting, str)]
-    if is_open and any(word != word[::-1] for word in words):
+    if is_open and not all(map(reads_both_ways, words)):
         raise bit_order_question()
     are_shots = read.is_by_setting and all(_are_plain_shots(circuits[n]) for n in used)
     rows = [_row(circuits[n], n, slot, parties, bits, are_shots) for n, slot in used.items()]
@@ -111,8 +118,8 @@ def is_from_a_device(counts: Counts) -> bool:
 
 def settings_in(options: ReadOptions) -> list[int | str | None] | None:
     """The `settings` of `assess_upload`, from the answers that every file is read with."""
-    step = -1 if options.bit_order == "qiskit-words" else 1
-    names = (n[::step] if set(n.upper()) <= set("XYZ") else n.lower() for n in options.settings)
+    in_order = reversed_setting if options.bit_order == "qiskit-words" else str
+    names = (in_order(n) if named_axes(n) else n.lower() for n in options.settings)
     return [None if name == SKIP else name for name in names] or None
 
 
@@ -158,7 +165,8 @@ def _own_setting(circuit: CircuitCounts, bits: Sequence[int] | None) -> int | st
     """A table's Pauli word is in the order of its outcomes, so it is reordered with them."""
     if isinstance(circuit.setting, str) and bits is not None:
         _check_bits(bits, len(bits), circuit.bits)
-        return "".join(circuit.setting[bit] for bit in bits)
+        axes = axes_of(circuit.setting, circuit.bits)
+        return joined_axes([axes[bit] for bit in bits])
     return circuit.setting
 
 
@@ -206,7 +214,7 @@ def _check_slots(slots: list[Slot], witnesses: Mapping[Role, Witness]) -> None:
     for (delay, role), settings in found.items():
         words = {setting for setting in settings if isinstance(setting, str)}
         for word in words:
-            if len(word) != parties:
+            if len(axes_of(word)) not in (1, parties):
                 raise InputError(
                     f"The result does not fit the witness: the setting {quoted(word)} is not for "
                     f"{parties} qubits."

@@ -19,6 +19,7 @@ from witness_engine.reading.nested.setting_names import Named, circuit_name, set
 from witness_engine.reading.nested.shots import Circuit, bit_strings
 from witness_engine.reading.nested.tree import FoundPart, Node, Rank, cell, path_name
 from witness_engine.reading.parts import Part, in_numbered_order
+from witness_engine.states.axes import named_axes, reads_both_ways
 
 SKIP = "-"
 
@@ -45,9 +46,10 @@ class CircuitSet:
 
     @cached_property
     def outcomes(self) -> list[list[str]]:
-        words = [word for word in self.settings or self.options.settings if _is_pauli(word)]
-        width = len(words[0]) if words else self.circuits[0].node.stated(*_WIDTH)
         names = self.settings or self.options.settings
+        sizes = [len(named_axes(name)) for name in names]
+        width = next((size for size in sizes if size > 1), self.options.qubits)
+        width = width or self.circuits[0].node.stated(*_WIDTH)
         if SKIP in names or (
             not names and len({max(c.widths, default=0) for c in self.circuits}) > 1
         ):
@@ -56,7 +58,7 @@ class CircuitSet:
             each = bit_strings(self.circuits, width)
         for number, (name, outcomes) in enumerate(zip(names, each, strict=False)):
             bits = outcomes[0].count(":") + 1 if ":" in outcomes[0] else len(outcomes[0])
-            if _is_pauli(name) and len(name) != bits and len(names) == len(each):
+            if sizes[number] not in (0, 1, bits) and len(names) == len(each):
                 raise InputError(f"Circuit {number} has {bits} bits, so it cannot be {name}.")
         return each
 
@@ -88,7 +90,7 @@ class CircuitSet:
         """Qiskit's own files fix the order of the bits, but not that of a word in a name."""
         if any(":" in each[0] for each in self.outcomes):
             return "left"
-        one_way = any(word != word[::-1] for word in self.settings or () if _is_pauli(word))
+        one_way = not all(map(reads_both_ways, self.settings or ()))
         return "qiskit" if self._is_from_qiskit and not one_way else None
 
     @property
@@ -314,10 +316,6 @@ def _by_parameter(named: dict[Circuit, Named]) -> dict[str, list[Circuit]]:
         described = (f"{key}={cell(each.get(key))}".lstrip("=")[:40] for key in parameters)
         kinds[", ".join(described)].append(circuit)
     return kinds if len(kinds) > 1 else {}
-
-
-def _is_pauli(setting: str) -> bool:
-    return bool(re.fullmatch("(?i)[XYZ]+", setting))
 
 
 def _are_whole(counts: Sequence[object]) -> bool:

@@ -30,6 +30,7 @@ from witness_engine.reading.sheets import ALL_SHEETS, read_sheets, sheet_named
 from witness_engine.reading.tables.bit_strings import read_bit_strings
 from witness_engine.reading.tables.count_tables import is_labelled, read_part
 from witness_engine.reading.tables.proposals import number_columns, proposed_roles
+from witness_engine.states.axes import reads_both_ways, reversed_setting
 
 MAX_PARTS = 5_000
 
@@ -81,8 +82,8 @@ class Nested:
         if others or (each := self._sets.get(name)) is None or ":" in each.outcomes[0][0]:
             return self.read()
         self._found[name] = FoundPart(each.numbered(self._found[name].part), each.rank)
-        step = -1 if self.options.bit_order == "qiskit-words" else 1
-        names = [own if own.isdigit() else own[::step] for own in each.settings or ()]
+        in_order = reversed_setting if self.options.bit_order == "qiskit-words" else str
+        names = list(map(in_order, each.settings or ()))
         widths = (len(outcomes[0]) for outcomes in each.outcomes)
         return replace(self._finished(self._counts()), circuits=tuple(zip_longest(names, widths)))
 
@@ -324,9 +325,9 @@ def _without_skipped(part: Part, options: ReadOptions) -> tuple[Part, ReadOption
 
 
 def _is_same_reversed(part: Part, options: ReadOptions) -> bool:
-    """Whether no Pauli word changes when it is read backwards. The bit order then only mirrors."""
+    """Whether no setting changes when it is read backwards. The bit order then only mirrors."""
     column = part.find((part.roles or {}).get("setting", ""))
     if options.columns or not part.roles or "outcome" not in part.roles or column is None:
         return False
     words = {name.upper() for name in (*options.settings, *set(part.columns[column]))}
-    return "PAULI" not in words and all(w == w[::-1] for w in words if re.fullmatch("[XYZ]+", w))
+    return "PAULI" not in words and all(map(reads_both_ways, words))

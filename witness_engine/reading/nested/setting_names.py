@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from witness_engine.io.documents import CAPTION
 from witness_engine.reading.nested.tree import Node
+from witness_engine.states.axes import named_axes, tilted_setting_in
 
 _NAMES_A_SETTING = re.compile(
     r"(?i)bas[ie]s(?!_?gates)|setting|pauli|observable|measurement|ax[ei]s"
 )
 _NAMES_A_CIRCUIT = re.compile(rf"(?i)name|label|circuit|tag|title|key|{CAPTION}")
 _PAULI = re.compile(r"(?<![A-Z])[XYZ]+(?![A-Za-z])|(?<![A-Za-z])[xyz]+(?![A-Za-z])")
-_SPELLED_OUT = re.compile(r"(?i)(?<![a-z])[xyz](?:['\"]?[\s,_⊗*-]{1,2}['\"]?[xyz])+(?![a-z])")
+_SPELLED_OUT = re.compile(r"(?i)(?<![a-z])[xyz](?:['\"]?[\s,_⊗*/-]{1,2}['\"]?[xyz])+(?![a-z])")
 _NUMBERED_LETTERS = re.compile(r"(?i)(?<![a-z])(?:[xyz]\d\d?[\s,_*]?){2,}")
 _NUMBERED = re.compile(r"(?i)(?<![a-z\d])(?:(mub)[ _-]?|s|setting[ _]?)(\d{1,4})(?![a-z\d])")
 
@@ -40,7 +41,7 @@ def setting_at(node: Node, widths: Collection[int] = (), *, by_digits: bool = Tr
         if len(singles := [word for word, _ in found if len(word) == 1]) > 1:
             found.append(("".join(singles), ""))
         for word, rest in found:
-            if len(word) > 1 and (not word.isupper() or not widths or len(word) in widths):
+            if len(word) > 1 and (not widths or len(named_axes(word)) in (0, 1, *widths)):
                 return Named(word, (level,), rest)
         if len(singles) == 1:
             letters.insert(0, (singles[0], level))
@@ -124,6 +125,8 @@ def _word(letters: object) -> str:
 @lru_cache(maxsize=4096)
 def _in_text(text: str) -> tuple[str, str] | None:
     """The one setting that the text names, and the rest of the text."""
+    if "@" in text and (tilted := tilted_setting_in(text[:2000])):
+        return tilted
     text = _NUMBERED_LETTERS.sub(lambda match: _in_order(match[0]), text[:200])
     text = _SPELLED_OUT.sub(lambda match: re.sub("(?i)[^xyz]", "", match[0]), text)
     words = {word.upper() for word in _PAULI.findall(text)}

@@ -9,6 +9,7 @@ import numpy as np
 from witness_engine.counts.projectors import label_of, polarisation_letters
 from witness_engine.numerics.linalg import Array, outcome_labels
 from witness_engine.reading.nested.setting_names import setting_in
+from witness_engine.states.axes import named_axes
 
 _SIX = tuple("HVDARL")
 _USUAL_PROJECTORS = {
@@ -66,7 +67,9 @@ def role_of(labels: Sequence[str]) -> str:
         return "outcome"
     if all(map(label_of, labels)):
         return "projector"
-    return "setting" if all(len(setting_in(text) or "") > 1 for text in labels) else "slice"
+    named = [setting_in(text) or "" for text in labels]
+    least = 1 if any("@" in text for text in labels) else 2
+    return "setting" if all(len(name) >= least for name in named) else "slice"
 
 
 def _beside_labels(labelled: Sequence[Axis], sizes: Sequence[int]) -> Guess | None:
@@ -78,7 +81,8 @@ def _beside_labels(labelled: Sequence[Axis], sizes: Sequence[int]) -> Guess | No
     if roles == {"setting"} and first.startswith("mub"):
         return Guess([Axis("level")] * 2) if len(sizes) >= 2 else None
     if roles == {"setting"}:
-        parties = len(first) if first.isupper() else max(2, sizes[-1].bit_length() - 1)
+        parties = max(2, sizes[-1].bit_length() - 1)
+        parties = len(named_axes(first)) if len(named_axes(first)) > 1 else parties
     elif roles == {"party"} and first in tuple("XYZxyz"):
         parties = len(labelled)
     else:

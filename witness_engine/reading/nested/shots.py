@@ -16,6 +16,7 @@ from witness_engine.numerics.linalg import Array, outcome_labels
 from witness_engine.reading.formats.ibm import MAX_CIRCUITS, tally_shots
 from witness_engine.reading.nested.setting_names import setting_at, setting_in
 from witness_engine.reading.nested.tree import Node, cell, is_single, single
+from witness_engine.states.axes import named_axes
 
 _OUTCOME = re.compile(r"[|(\[]?(0x[\da-f]+|(0b)?\d[\d ,:_]*|[+-]{2,})[>⟩)\]]?", re.I | re.A)
 _MISTYPED = re.compile(r"\d.*|.?[01]+")
@@ -262,9 +263,11 @@ def _from_numbers(node: Node, array: Array) -> Circuit | None:
     if tall and array.ndim == 2 and array.shape[1] <= MAX_BITS:
         bits = as_bits(array)
         return None if bits is None else _of_shots(node, bits)
-    if not (named := setting_at(node)) or not named.setting.isupper():
+    if not (named := setting_at(node)) or not (parties := len(named_axes(named.setting))):
         return None
-    parties = len(named.setting)
+    if parties == 1:  # one axis for all, so the number of outcomes gives that of the qubits
+        parties = max(2, array.size.bit_length() - 1)
+        tall = False
     if array.shape in ((2**parties,), (2,) * parties) and parties <= 16:
         return Circuit(node, list(outcome_labels((2,) * parties)), array.ravel().tolist())
     numbers = tall and array.ndim == 1 and array.dtype.kind in "iu"

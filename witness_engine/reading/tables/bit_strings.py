@@ -21,6 +21,7 @@ from witness_engine.reading.tables.headings import is_rate
 from witness_engine.reading.tables.outcomes import named_settings, setting_named
 from witness_engine.reading.tables.proposals import proposed_roles
 from witness_engine.reading.tables.text_parts import table_part
+from witness_engine.states.axes import axes_of, joined_axes, named_axes, reversed_setting
 from witness_engine.states.target import MAX_PARTIES
 
 FEWEST_ROWS = 5_000
@@ -45,7 +46,7 @@ def long_part(text: str, options: ReadOptions, name: str) -> Part | None:
         return None
     start = sum(len(line) + 1 for line in head.split("\n")[: top.lines[0] - 1])
     body = text[start:].rstrip("\n") + "\n"
-    row = re.escape(table.separator).join(["[0-9A-Za-z]++"] * len(_ROLES))
+    row = re.escape(table.separator).join(["[0-9A-Za-z@./-]++"] * len(_ROLES))
     if not re.fullmatch(f"(?:{row}\n)*+", body):
         return None
     cells = body.replace("\n", table.separator).split(table.separator)[:-1]
@@ -65,8 +66,12 @@ def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
         return None
     cells = named_settings(part, part.columns[roles["setting"]], options)
     names = {cell: setting_named(part, cell) for cell in dict.fromkeys(cells)}
-    if not all(re.fullmatch(rf"s\d+|[XYZ]{{{bits.shape[1]}}}", name) for name in names.values()):
-        return None
+    width = bits.shape[1]
+    for cell, name in names.items():
+        if len(named_axes(name)) in (1, width):
+            names[cell] = joined_axes(axes_of(name, width))
+        elif not name.startswith("s"):
+            return None
     if (order := options.bit_order or part.bit_order) is None:
         raise bit_order_question()
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names.values()))}
@@ -74,11 +79,11 @@ def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
     settings = np.fromiter(map(by_cell.__getitem__, cells), int, part.size)
     groups = np.split(np.argsort(settings, kind="stable"), np.bincount(settings).cumsum()[:-1])
     packed = PackedBits.of(bits if order == "left" else bits[:, ::-1])
-    step = -1 if order == "qiskit-words" else 1
+    in_order = reversed_setting if order == "qiskit-words" else str
     return FileContents(
         sparse=tuple(
             SeenOutcomes(
-                setting=name[::step] if name.isupper() else int(name[1:]),
+                setting=int(name[1:]) if name.startswith("s") else in_order(name),
                 outcomes=replace(packed, rows=packed.rows[rows]),
                 counts=counts[rows],
             )

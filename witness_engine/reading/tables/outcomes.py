@@ -14,6 +14,7 @@ from witness_engine.numerics.unbiased import unbiased_index
 from witness_engine.reading.formats.ibm import MAX_CIRCUITS
 from witness_engine.reading.lab_files import ReadOptions, naming
 from witness_engine.reading.parts import Part
+from witness_engine.states.axes import AXIS_FORMS, named_axes, reversed_setting
 
 Outcome = tuple[int, ...]
 
@@ -23,7 +24,7 @@ def named_settings(
 ) -> Sequence[str]:
     """The cells, under the names that the user gave. Those that name their bases stay."""
     levels = part.levels(cells)
-    if all(re.fullmatch(r"(?i)[XYZ]{2,}|mub.*", level) for level in levels):
+    if all(re.fullmatch(r"(?i)[XYZ]{2,}|mub.*|.*@.*", level) for level in levels):
         return cells
     names = spelled_out(options.settings, len(levels))
     if not names:
@@ -53,8 +54,8 @@ def plain_tallies(
     if not all(spelled.values()):
         row = next(row for row, cell in enumerate(settings) if not spelled[cell])
         raise InputError(
-            f"{part.place(row)}: The setting {quoted(settings[row])} is no index, no word such as "
-            "XYZ and no basis such as mub2."
+            f"{part.place(row)}: The setting {quoted(settings[row])} is no index, no basis such as "
+            f"mub2, and not made of axes. An axis is {AXIS_FORMS}."
         )
     names = list(map(spelled.__getitem__, settings))
     if by_ones:
@@ -64,14 +65,14 @@ def plain_tallies(
                 ones_tally(name, _ones(part, row, cells[row])) for row, name in enumerate(names)
             ]
         }
-    widths = [2 if name[0] == "m" else 0 if name[0] == "s" else len(name) for name in names]
+    widths = list(map({name: _parties(name) for name in set(names)}.__getitem__, names))
     flat = outcomes_in(
         part, [c for cells in outcomes.values() for c in cells], widths * len(outcomes)
     )
     order = _bit_order(part, names * len(outcomes), flat, list(outcomes), options)
     flat = flat if order == "left" else [outcome[::-1] for outcome in flat]
     if order == "qiskit-words":
-        names = [name[::-1] if name.isupper() else name for name in names]
+        names = list(map(reversed_setting, names))
     levels = max(2, max(map(max, set(flat))) + 1)
     found: dict[int, list[Tally]] = {column: [] for column in outcomes}
     for (column, row), outcome in zip(product(outcomes, range(part.size)), flat, strict=True):
@@ -135,15 +136,24 @@ def _digits(part: Part, cell: str) -> str:
 
 
 def setting_named(part: Part, cell: str) -> str:
-    """`s2`, `XYZ` or `mub3`. Empty for any other text."""
+    """`s2`, `XYZ`, `Z/45@0` or `mub3`. Empty for any other text."""
     text = cell.upper()
     number = part.number(text.removeprefix("S"))
     if number is not None and number.is_integer() and 0 <= number < MAX_CIRCUITS:
         return f"s{number:.0f}"
     if (index := unbiased_index(text)) is not None:
         return f"mub{index}"
-    word = re.sub(r"[\s,⊗_-]", "", text)
-    return word if re.fullmatch(rf"[XYZ]{{2,{MAX_BITS}}}", word) else ""
+    spelled = text.replace(part.decimal_mark, ".") if "@" in text else re.sub(r"[\s,-]", "", text)
+    axes = named_axes(spelled) or named_axes(re.sub("[⊗_]", "", spelled) * ("@" not in text))
+    if not 0 < len(axes) <= MAX_BITS:
+        return ""
+    return "/".join(axes) if "@" in "".join(axes) else "".join(axes)
+
+
+def _parties(setting: str) -> int:
+    """0 where the setting leaves that to its outcomes."""
+    axes = len(named_axes(setting))
+    return 2 if setting.startswith("mub") else axes * (axes > 1)
 
 
 def spelled_out(names: Sequence[str], count: int) -> Sequence[str]:

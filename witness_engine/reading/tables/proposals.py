@@ -20,6 +20,7 @@ from witness_engine.reading.parts import Part
 from witness_engine.reading.roles import NO_COLUMN, Roles, family_of
 from witness_engine.reading.tables import headings as head
 from witness_engine.reading.tables.ports import bit_columns, grid_columns, port_columns, run_columns
+from witness_engine.states.axes import named_axes
 
 _SETTING = {"setting", "settings", "basis", "bases", "pauli", "measurement", "observable"}
 _OUTCOME = {"outcome", "outcomes", "bitstring", "bitstrings", "bits", "result", "port", "level"}
@@ -161,7 +162,10 @@ def _outcome_roles(part: Part, free: list[int]) -> Roles:
 
 
 def _setting_roles(part: Part, free: list[int]) -> Roles:
-    if len(axes := [c for c in free if _mostly(part, c, re.compile("(?i)[XYZ]").fullmatch)]) > 1:
+    if (
+        len(axes := [c for c in free if _mostly(part, c, lambda cell: len(named_axes(cell)) == 1)])
+        > 1
+    ):
         return _parties(part, axes)
     named = [
         column
@@ -175,7 +179,7 @@ def _setting_roles(part: Part, free: list[int]) -> Roles:
 
 
 def _is_setting_name(cell: str) -> bool:
-    return bool(re.fullmatch("(?i)[XYZ]{2,}", cell)) or unbiased_index(cell) is not None
+    return len(named_axes(cell)) > ("@" not in cell) or unbiased_index(cell) is not None
 
 
 def _mostly(part: Part, column: int, holds: Callable[[str], object]) -> bool:

@@ -25,6 +25,7 @@ from witness_engine.reading.parts import Part
 from witness_engine.reading.roles import Roles, count_columns, is_label_role, numbered
 from witness_engine.reading.tables import headings as head
 from witness_engine.reading.tables.outcomes import named_settings, outcomes_in, plain_tallies
+from witness_engine.states.axes import named_axes
 
 _CROSSED = dict(zip("HVDARL", "VHADLR", strict=True))
 _BASES = {"HV": "H", "DA": "D", "RL": "R"}
@@ -63,11 +64,9 @@ def find_labelled_rows(part: Part, roles: Roles, options: ReadOptions) -> Labell
         settings = named_settings(part, part.columns[roles["setting"]], options)
     elif not described and by_outcome:
         settings = _unlisted_settings(part, options, by_row=outcomes is None)
-    elif parties and all(
-        re.fullmatch("[XYZxyz]", c) for p in parties.values() for c in part.sample(p)
-    ):
+    elif parties and all(len(named_axes(c)) == 1 for p in parties.values() for c in part.sample(p)):
         settings = [
-            "".join(row)
+            "/".join(row)
             for row in zip(*map(part.columns.__getitem__, parties.values()), strict=True)
         ]
     if settings is not None:

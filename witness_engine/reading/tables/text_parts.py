@@ -17,6 +17,7 @@ from witness_engine.reading.tables.body import (
     remark_of,
     split_headings,
 )
+from witness_engine.states.axes import named_axes
 
 TOP_ROWS = 200
 
@@ -150,7 +151,12 @@ def _kind(table: TextTable, cell: str) -> str:
 @lru_cache(4096)
 def _is_label(cell: str) -> bool:
     setting = re.fullmatch(r"(?i)[XYZ]+|mub\W?\d+|s\d+|[-\d.]+ ?(°|deg)", cell)
-    return bool(setting or polarisation_letters(cell) or label_of(cell))
+    return bool(
+        setting
+        or named_axes(cell.replace(",", "."))
+        or polarisation_letters(cell)
+        or label_of(cell)
+    )
 
 
 def _shape(table: TextTable, top: Sequence[Row]) -> _Shape | None:
