@@ -22,7 +22,13 @@ ALLOWANCES = {
     "drift_percent": (
         "Drift (%)",
         90.0,
-        "How far each projector's rate, or each detector's efficiency, may be off.",
+        "How far each projector's rate may be off, from all causes together.",
+    ),
+    "detector_percent": (
+        "Each detector (%)",
+        20.0,
+        "How far one detector's efficiency may be off. The parties' errors multiply, and are added "
+        "to the drift.",
     ),
     "readout_percent": (
         "Readout error (%)",

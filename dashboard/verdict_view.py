@@ -1,15 +1,17 @@
 """A verdict with its figures, the same for photons and for devices."""
 
+import hashlib
 import re
 from collections.abc import Sequence
 
 import streamlit as st
 
+from dashboard.address import kept
 from dashboard.chart_view import show_chart
 from dashboard.figures import show_figures, show_table
 from dashboard.messages import plain
 from witness_engine import Analysis
-from witness_engine.analysis import meaning_of_p, paragraph
+from witness_engine.analysis import PREMISES, meaning_of_p, paragraph
 from witness_engine.charts import Spec, chart_spec
 from witness_engine.notes import is_warning
 
@@ -17,8 +19,13 @@ _BANNERS = {"entangled": st.success, "inconclusive": st.warning, "not detected":
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 
 
-def show_verdict(analysis: Analysis, *, figures: bool = True, warnings: Sequence[str] = ()) -> None:
-    """One sentence, one picture and the warnings. The rest is folded away."""
+def show_verdict(
+    analysis: Analysis, *, figures: bool = True, warnings: Sequence[str] = ()
+) -> Analysis:
+    """One sentence, one picture and the warnings. The rest is folded away.
+
+    Returns the analysis with the premises that the user has ticked.
+    """
     sentence, *further = _SENTENCE_END.split(analysis.reason, maxsplit=1)
     title = f"## Verdict: {analysis.verdict}" + " (simulated data)" * analysis.simulated
     with st.container(key="verdict"):
@@ -27,6 +34,7 @@ def show_verdict(analysis: Analysis, *, figures: bool = True, warnings: Sequence
         st.container(key="amounts").markdown(
             " · ".join(f"{name[0].upper()}{name[1:]}: **{text}**" for name, text in amounts)
         )
+    premises = st.container(key="premises")
     if analysis.assumed_platform:
         st.caption(f"The allowances are for {analysis.assumed_platform}.")
     notes = [note for note in analysis.notes if not is_warning(note)]
@@ -42,11 +50,30 @@ def show_verdict(analysis: Analysis, *, figures: bool = True, warnings: Sequence
             _show_ladder(analysis)
             for note in notes:
                 st.caption(plain(note))
-    if text := paragraph(analysis):
+    if paragraph(analysis):
         with st.expander("A paragraph for the paper", icon=":material/article:"):
-            forms = (text, None), (paragraph(analysis, latex=True), "latex")
+            analysis = analysis.vouching(_ticked(analysis))
+            forms = (paragraph(analysis), None), (paragraph(analysis, latex=True), "latex")
             for tab, (form, language) in zip(st.tabs(["Text", "LaTeX"]), forms, strict=True):
                 tab.code(form, language, wrap_lines=True)
+    if lines := analysis.premises():
+        premises.markdown("\n".join(f"- :small[{line}]" for line in lines))
+    return analysis
+
+
+def _ticked(analysis: Analysis) -> list[str]:
+    """A tick is for one witness on one set of counts, and does not carry over to another."""
+    if not analysis.on_trust:
+        return []
+    figures = repr((analysis.value, analysis.std_error, analysis.total_counts))
+    digest = hashlib.sha256(figures.encode()).hexdigest()[:6]
+    st.caption("Tick what you know to be true. The paragraph lists the rest as assumptions.")
+    with st.container(horizontal=True):
+        return [
+            name
+            for name in analysis.on_trust
+            if st.checkbox(PREMISES[name].label.capitalize(), **kept(f"sure/{name}/{digest}"))
+        ]
 
 
 @st.cache_data(max_entries=32, show_spinner=False)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard import begin_page, choose_witness, next_step
 from dashboard.photonic.analysis import show_analysis
-from dashboard.photonic.files import show_uploader
+from dashboard.photonic.files import ask_where_uploads_go, show_uploader
 from dashboard.photonic.fitting import follow_fit
 from dashboard.photonic.plates import show_plates
 from dashboard.photonic.workspace import open_workspace
@@ -14,6 +14,8 @@ linked = "run" in st.query_params  # read before the page's last address is put 
 begin_page("Photonic analysis")
 follow_fit()
 space = open_workspace(linked=linked)
+with st.container():
+    ask_where_uploads_go(space)
 verdict = st.container()
 left, right = st.columns(2, gap="medium")
 with left:

@@ -13,6 +13,7 @@ from dashboard.address import kept_for
 from dashboard.ibm.fit import start_fit
 from dashboard.ibm.view import open_view
 from dashboard.kept_files import drop_upload, kept_upload
+from dashboard.reading.layouts import offer_layouts
 from dashboard.reading.mapping import show_mapping
 from dashboard.reading.questions import ask, confirm_defaults, show_options
 from dashboard.reading.uploads import Uploads, bind
@@ -75,6 +76,8 @@ def show_upload(witness: Witness | None) -> None:
     if upload is None:
         return
     result, questions = _result_for(LabFile(upload[1], upload[0])), []
+    with st.container():
+        offer_layouts(result)
     with st.container(), friendly_errors():
         try:
             found = _circuits(result)

@@ -20,7 +20,7 @@ def show_allowances(space: Workspace, counts: Counts | None, analysis: Analysis 
     usual = as_apparatus(inputs.apparatus) or APPARATUS_NAMES[assumed]
     with st.expander("Allowances, and how the files are read"):
         _ask_platform(space, "option")
-        columns = st.columns(3)
+        columns = st.columns(len(ALLOWANCES))
         for column, (name, (label, most, meaning)) in zip(columns, ALLOWANCES.items(), strict=True):
             chosen = getattr(inputs, name)
             shown = float(getattr(usual, name) if chosen is None else chosen)

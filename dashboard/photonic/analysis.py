@@ -10,6 +10,7 @@ from dashboard.photonic.files import show_files, sort_readings
 from dashboard.photonic.fitting import explain_unasked_fit, fit_instead, offer_fit
 from dashboard.photonic.verdict import show_keeping, show_result
 from dashboard.photonic.workspace import Workspace, load_run, start_afresh
+from dashboard.reading.layouts import layouts_on_offer, offer_layouts
 from dashboard.reading.questions import ask, confirm_defaults
 from dashboard.state_view import show_estimates
 from witness_engine import Witness
@@ -43,8 +44,11 @@ def show_analysis(space: Workspace, witness: Witness | None, top: DeltaGenerator
             st.info(f"Give {plain(unnamed[0])}{more} a projector, under Files and projectors.")
     put_in_address("run", space.saved.id if result and space.saved else None)
     with top if result else verdict:
+        with st.container():
+            offer_layouts(space)
         if result:
-            show_result(result, len(space.inputs.files) - len(inputs.files) + len(space.refused))
+            left_out = len(space.inputs.files) - len(inputs.files) + len(space.refused)
+            result = show_result(result, left_out)
             offer_other_platform(space, result.analysis)
             if result.fitted:
                 explain_unasked_fit(inputs)
@@ -56,6 +60,7 @@ def show_analysis(space: Workspace, witness: Witness | None, top: DeltaGenerator
             st.info("Settle the projectors, the window and the allowances first, then fit once.")
             offer_fit(inputs, "Fit and test")
         elif not space.inputs.files:
+            space.keep_draft(needed=False)
             _show_empty()
             return
         if experiment:
@@ -79,6 +84,7 @@ def show_analysis(space: Workspace, witness: Witness | None, top: DeltaGenerator
         show_allowances(space, counts, result.analysis if result else None)
     with restart:
         st.button("Start a new run", icon=":material/restart_alt:", on_click=start_afresh)
+    space.keep_draft(needed=not (result and space.saved))
 
 
 def _judged(
@@ -94,7 +100,8 @@ def _judged(
             raise
         misfit = str(error)
     if misfit or can_fit(experiment.counts):
-        fit_instead(inputs, space.estimates(inputs, experiment), misfit)
+        found = None if layouts_on_offer(space) else space.estimates(inputs, experiment)
+        fit_instead(inputs, found, misfit)
     elif space.from_home:
         st.warning(
             "These counts need the witness that was measured. Choose it above, or add its file.",

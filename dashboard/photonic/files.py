@@ -1,8 +1,10 @@
 """The uploads: taking them in, saying what is wrong with each, and mapping curves to projectors."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
+from functools import partial
+from itertools import chain, islice
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
@@ -20,6 +22,7 @@ from witness_engine.reading import (
     Curve,
     FileContents,
     LabFile,
+    ReadOptions,
     naming,
     require_counted,
     suggested_projectors,
@@ -50,6 +53,22 @@ def show_uploader(space: Workspace) -> None:
         st.caption(f"{plain(space.witness_file)} is a witness, not data, so it was chosen.")
     if files := space.inputs.files:
         st.caption(f"Files in this run: {len(files)}. They are listed under Files and projectors.")
+
+
+def ask_where_uploads_go(space: Workspace) -> None:
+    if not space.waiting:
+        return
+    first, *others = (file.name for file in space.waiting)
+    named = plain(first) + f" and {len(others)} more" * bool(others)
+    st.warning(
+        f"This run has a verdict already. What is to be done with {named}? Counts that join it are "
+        "pooled with its own.",
+        icon=":material/help:",
+    )
+    with st.container(horizontal=True):
+        st.button("Start another run", type="primary", on_click=_settle, args=(space, ()))
+        st.button("Join this run", on_click=_settle, args=(space, space.inputs.files))
+        st.button("Discard the upload", on_click=setattr, args=(space, "waiting", ()))
 
 
 def sort_readings(space: Workspace) -> tuple[Inputs, list[FileContents], list[AmbiguousInputError]]:
@@ -151,14 +170,43 @@ def _take_uploads(space: Workspace, key: str) -> None:
 
 
 def take_uploads(space: Workspace, uploads: Sequence[UploadedFile]) -> None:
-    """Add them to the run. A witness file among them becomes the chosen witness."""
+    """Add them to the run, or ask first if it has a verdict. A witness file is chosen instead."""
     space.refused, space.witness_file = [], ""
-    held = {file.name: file for file in space.inputs.files}
+    held = space.inputs.files
+    with _or_nothing_added(space):
+        space.waiting = tuple(within_limits(chain(space.waiting, _unpacked(space, uploads))))
+    replaces_all = {file.name for file in held} <= {file.name for file in space.waiting}
+    new = set(space.waiting).difference(held)
+    if replaces_all or not space.has_verdict or not any(map(partial(_may_hold_counts, space), new)):
+        _settle(space, held)
+
+
+def _may_hold_counts(space: Workspace, file: LabFile) -> bool:
+    for options in (ReadOptions(), space.inputs.options):
+        try:
+            return bool(space.read(file, options))
+        except AmbiguousInputError:
+            return True
+        except InputError:
+            continue
+    return False
+
+
+def _settle(space: Workspace, kept: Sequence[LabFile]) -> None:
+    """The run is now `kept` and the files that were waiting."""
+    held, added = ({file.name: file for file in files} for files in (kept, space.waiting))
+    space.waiting = ()
+    with _or_nothing_added(space):
+        if added:
+            space.hold(within_limits(file for _, file in sorted((held | added).items())))
+        if replaced := sum(held.get(name, file) != file for name, file in added.items()):
+            st.toast(f"{replaced} files replaced earlier ones, and the answers given for those.")
+
+
+@contextmanager
+def _or_nothing_added(space: Workspace) -> Iterator[None]:
     try:
-        added = {file.name: file for file in within_limits(_unpacked(space, uploads))}
-        space.change(files=tuple(within_limits(file for _, file in sorted((held | added).items()))))
-        if replaced := len(held.keys() & added.keys()):
-            st.toast(f"{replaced} of the files replaced earlier ones of the same name.")
+        yield
     except InputError as error:
         space.refused.append(f"{error} None of this upload was added.")
 
@@ -210,5 +258,5 @@ def _take_edits(space: Workspace, key: str, names: list[str]) -> None:
 
 def _remove(space: Workspace, names: list[str]) -> None:
     space.refused = []
-    space.change(files=tuple(file for file in space.inputs.files if file.name not in names))
+    space.hold(file for file in space.inputs.files if file.name not in names)
     renew_key("photonic/remove")

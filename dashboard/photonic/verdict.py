@@ -13,13 +13,15 @@ from witness_engine.runs import Result, report_csv, report_html
 from witness_engine.store import Store
 
 
-def show_result(result: Result, files_left_out: int = 0) -> None:
+def show_result(result: Result, files_left_out: int = 0) -> Result:
+    """Returns the result with the premises that the user has ticked."""
     warning = f"This verdict leaves out {files_left_out} of your files. The reason is further down."
     warnings = [warning] if files_left_out else []
-    show_verdict(result.analysis, figures=result.witness is not None, warnings=warnings)
+    shown = show_verdict(result.analysis, figures=result.witness is not None, warnings=warnings)
     if result.fitted and result.witness:
         label = f"The fitted witness is {result.witness.status}: inspect it"
         next_step("verify", label, witness=result.witness.fingerprint)
+    return result.vouching(shown.vouched_for)
 
 
 def show_keeping(space: Workspace, result: Result) -> None:

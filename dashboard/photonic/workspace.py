@@ -1,7 +1,8 @@
 """The run that a visitor is working on: its files and choices, its verdict, and its saving."""
 
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
@@ -9,8 +10,19 @@ from dashboard import follow_witness, friendly_errors, in_address, put_in_addres
 from dashboard.reading.uploads import Uploads
 from witness_engine import Reconstruction, Witness, reconstruct
 from witness_engine.errors import InputError
-from witness_engine.reading import Dataset
-from witness_engine.runs import Inputs, OpenedRun, Result, analyze_run, open_run, save_run
+from witness_engine.reading import Dataset, LabFile
+from witness_engine.runs import (
+    Draft,
+    Inputs,
+    OpenedRun,
+    Result,
+    analyze_run,
+    keep_draft,
+    open_draft,
+    open_run,
+    save_run,
+)
+from witness_engine.store import Store, StoreError
 
 _KEY = "photonic/workspace"
 
@@ -19,7 +31,8 @@ _KEY = "photonic/workspace"
 class Workspace(Uploads):
     """`saved` is the run last opened or saved.
 
-    A draft is saved over as its choices change. Any other run is never changed from here.
+    One that is `unnamed` is saved over as its choices change. Any other is never changed from here.
+    `waiting` are uploads of which the user has yet to say whether they join this run.
     """
 
     fit: bool = False
@@ -27,9 +40,42 @@ class Workspace(Uploads):
     witness_file: str = ""  # the name of a witness that came with the last upload
     refused: list[str] = field(default_factory=list)
     saved: OpenedRun | None = None
-    is_draft: bool = False
+    unnamed: bool = False
+    waiting: tuple[LabFile, ...] = ()
+    draft: tuple[Draft, str] | None = None  # as last kept, with its digest
     _result: Result | None = None
     _estimates: tuple[Inputs, Reconstruction | None] | None = None
+
+    @property
+    def has_verdict(self) -> bool:
+        """Whether these files, or the usable ones among them, have been judged."""
+        judged = self._result or (self.saved if self.saved and self.saved.analysis else None)
+        return judged is not None and set(judged.inputs.files) <= set(self.inputs.files)
+
+    def hold(self, files: Iterable[LabFile]) -> None:
+        self.inputs, self.mapping = self.inputs.with_files(files), None
+
+    def keep_draft(self, *, needed: bool) -> None:
+        """Until a saved run holds the files and the answers, the address names a draft of them."""
+        draft = Draft(
+            inputs=self.inputs, mapping=self.mapping, fit=self.fit, from_home=self.from_home
+        )
+        if not needed:
+            self.draft = None
+        elif not self.draft or self.draft[0] != draft:
+            self.draft = None
+            with suppress(StoreError):  # the page still works, until a reload
+                self.draft = draft, keep_draft(draft)
+        put_in_address("draft", self.draft[1] if self.draft else None)
+
+    def follow_library(self) -> None:
+        """A run that was named, annotated or deleted there is no longer the page's to change."""
+        if saved := self.saved:
+            unnamed, self.unnamed = self.unnamed, False
+            with suppress(InputError):
+                now = Store().summary(saved.id)
+                self.saved = replace(saved, name=now.name)
+                self.unnamed = unnamed and now.name == saved.name and not (now.notes or now.deleted)
 
     def shows_saved(self, witness: Witness | None, inputs: Inputs | None = None) -> bool:
         """Whether the inputs and the witness are still those of the saved run."""
@@ -48,11 +94,11 @@ class Workspace(Uploads):
             return None
         result = analyze_run(inputs, witness, experiment)
         redo = None
-        if saved and self.is_draft and saved.witness_id == witness.fingerprint:
+        if saved and self.unnamed and saved.witness_id == witness.fingerprint:
             redo = saved.id if saved.inputs.files == inputs.files else None
         self.saved, self._result = None, result
         with friendly_errors():  # a full disk must not hide the verdict
-            self.saved, self.is_draft = open_run(save_run(result, run_id=redo)), True
+            self.saved, self.unnamed = open_run(save_run(result, run_id=redo)), True
         return result
 
     def estimates(self, inputs: Inputs, experiment: Dataset) -> Reconstruction | None:
@@ -79,6 +125,11 @@ def open_workspace(*, linked: bool) -> Workspace:
     elif run_id:
         with friendly_errors():
             space = load_run(run_id)
+    elif (digest := in_address("draft")) and digest != (space.draft and space.draft[1]):
+        with friendly_errors():
+            draft = open_draft(digest)
+            space = st.session_state[_KEY] = Workspace(**vars(draft), draft=(draft, digest))
+    space.follow_library()
     return space
 
 
@@ -86,6 +137,7 @@ def load_run(run_id: str) -> Workspace:
     saved = open_run(run_id)
     _follow(saved)
     put_in_address("run", run_id)
+    put_in_address("draft", None)
     st.session_state[_KEY] = Workspace(inputs=saved.inputs, fit=saved.fitted, saved=saved)
     return st.session_state[_KEY]
 
@@ -93,6 +145,7 @@ def load_run(run_id: str) -> Workspace:
 def start_afresh(*, from_home: bool = False) -> None:
     st.session_state[_KEY] = Workspace(from_home=from_home)
     put_in_address("run", None)
+    put_in_address("draft", None)
 
 
 def _follow(saved: OpenedRun) -> None:

@@ -9,20 +9,52 @@ from dashboard import friendly_errors, plain
 from dashboard.downloads import offer_download
 from dashboard.reading.uploads import Uploads, bind
 from witness_engine.errors import InputError
-from witness_engine.reading import MAX_LAYOUT_BYTES, FileLayout, Part, ReadOptions, layout_from_json
+from witness_engine.reading import (
+    MAX_LAYOUT_BYTES,
+    FileLayout,
+    LabFile,
+    ReadOptions,
+    file_parts,
+    layout_from_json,
+)
 from witness_engine.runs import keep_layout, kept_layouts
 
 
-def offer_layout(space: Uploads, parts: Sequence[Part] | InputError) -> None:
-    """A layout that was made for the same headings is offered, and never applied unasked."""
-    if isinstance(parts, InputError):
+def layouts_on_offer(space: Uploads) -> list[FileLayout]:
+    """Those that were made for the same headings, unless one of them is in use."""
+    readings, options = space.readings(), space.inputs.options
+    if not readings or not (layouts := kept_layouts()):
+        return []
+    unread = [file for file, reading in readings.items() if isinstance(reading, InputError)]
+    file = next(iter(unread or readings))
+    if space.headings is None or space.headings[0] != (file, options):
+        space.headings = (file, options), _headings(file, options)
+    fitting = [layout for layout in layouts if any(map(layout.fits, space.headings[1]))]
+    if unread:
+        return [layout for layout in fitting if layout.over(options) != options]
+    return fitting if all(layout.under(options) != options for layout in fitting) else []
+
+
+def offer_layouts(space: Uploads) -> None:
+    """A layout is never applied unasked."""
+    if not (layouts := layouts_on_offer(space)):
         return
-    layouts = [x for x in kept_layouts() if x.over(space.inputs.options) != space.inputs.options]
-    fitting = [layout for layout in layouts if any(layout.fits(part.names) for part in parts)]
+    st.warning(
+        "You saved a layout for these headings, and it is not in use. Without it the file may be "
+        "read differently: a wave plate's angles would be taken for a polariser's.",
+        icon=":material/help:",
+    )
     with st.container(horizontal=True):
-        for layout in fitting[:3]:
+        for layout in layouts[:3]:
             label = f"Use the layout “{plain(layout.name)}”"
             st.button(label, type="primary", on_click=_use, args=(space, layout))
+
+
+def _headings(file: LabFile, options: ReadOptions) -> list[Sequence[str]]:
+    try:
+        return [part.names for part in file_parts(file, replace(options, columns=()))]
+    except InputError:
+        return []
 
 
 def show_layouts(space: Uploads, options: ReadOptions, headings: Sequence[str]) -> None:
@@ -59,9 +91,10 @@ def _keep(space: Uploads, layout: FileLayout) -> None:
     with friendly_errors():
         if not name:
             raise InputError("Give the layout a name first.")
-        keep_layout(replace(layout, name=name))
+        kept = keep_layout(replace(layout, name=name))
         space.change(options=layout.options)
-        st.toast(f"Saved the layout “{plain(name)}”.")
+        taken = " The older one of that name is kept." * (kept != name)
+        st.toast(f"Saved the layout “{plain(kept)}”.{taken}")
 
 
 def _take_upload(space: Uploads) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import plain
-from dashboard.reading.layouts import offer_layout, show_layouts
+from dashboard.reading.layouts import show_layouts
 from dashboard.reading.uploads import Uploads, bind
 from witness_engine.errors import AmbiguousInputError, InputError, UnrecognisedError
 from witness_engine.reading import (
@@ -78,8 +78,6 @@ def show_mapping(space: Uploads) -> None:
     unread = [file for file, reading in readings.items() if isinstance(reading, InputError)]
     files = {file.name: file for file in (*unread, *readings)}
     file = files.get(draft.file) or next(iter(files.values()))
-    if unread:
-        offer_layout(space, draft.once(file_parts, file, replace(draft.options, columns=())))
     title = "Say what each column is" if unread else "How the columns were read"
     with st.expander(title, expanded=bool(unread)):
         large = len(file.content) > _QUICK_BYTES and not unread
@@ -88,6 +86,7 @@ def show_mapping(space: Uploads) -> None:
         found = draft.once(file_parts, file, replace(draft.options, columns=()))
         parts: Sequence[Part] = () if isinstance(found, InputError) else found
         changed = draft.options != draft.base
+        space.mapping = draft.options if changed else None
         reading = draft.once(space.read, file, draft.options) if changed else readings[file]
         part = _choose_part(draft, files, file, parts, reading)
         if part:
@@ -109,7 +108,7 @@ def _draft(space: Uploads) -> _Draft:
     options, old = space.inputs.options, st.session_state.get(_KEY)
     if old is None or old.base is not options:
         kept = (old.file, old.last) if old else ()
-        st.session_state[_KEY] = _Draft(options, options, *kept)
+        st.session_state[_KEY] = _Draft(options, space.mapping or options, *kept)
     return st.session_state[_KEY]
 
 

@@ -1,7 +1,7 @@
 """A visitor's files and answers. They live in the session, not in widgets, so they outlast both
 a bad file and a visit to another page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,15 +15,19 @@ from witness_engine.runs import Inputs
 
 @dataclass
 class Uploads:
-    """`inputs` holds every upload, readable or not."""
+    """`inputs` holds every upload, readable or not. `mapping` is one that is being tried out."""
 
     inputs: Inputs = field(default_factory=Inputs)
+    mapping: ReadOptions | None = None
+    headings: tuple[tuple[LabFile, ReadOptions], list[Sequence[str]]] | None = None  # a cache
     _readings: dict[tuple[LabFile, ReadOptions], FileContents | InputError] = field(
         default_factory=dict
     )
 
     def change(self, **changes: Any) -> None:
         self.inputs = replace(self.inputs, **changes)
+        if "options" in changes:
+            self.mapping = None
 
     def choose(self, **changes: Any) -> None:
         self.change(choices=replace(self.inputs.choices, **changes))

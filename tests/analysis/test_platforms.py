@@ -2,15 +2,19 @@
 
 import json
 from dataclasses import replace
+from functools import reduce
+from itertools import product
 
 import numpy as np
 import pytest
 
 from tests.examples import bell_witness
 from tests.ibm.result_files import newer
-from witness_engine import Apparatus, analyze, counts_from_settings, read_counts
+from witness_engine import Apparatus, analyze, counts_from_settings, read_counts, stabiliser_witness
+from witness_engine.analysis import paragraph
 from witness_engine.notes import as_note
 from witness_engine.reading import LabFile
+from witness_engine.statistics import DEVICE
 
 
 def rows(noise):
@@ -76,3 +80,32 @@ def test_withdrawing_a_verdict_withdraws_every_bound():
     assert {bound.field for bound in found.bounds} == {"schmidt_number", "negativity_at_least"}
     every = replace(found, verdict="inconclusive", depth=3, entangled_across=("0/1",))
     assert len(every.bounds) == 4 and every.showing_nothing().bounds == []
+
+
+def test_a_stated_readout_error_is_a_floor_under_a_calibration():
+    counts = counts_from_settings(bell_witness(), rows(0.1), readout_errors=((0.001, 0.01),) * 2)
+    for own in (Apparatus(readout_percent=5), {"readout_percent": 5}):
+        assert analyze(bell_witness(), counts, apparatus=own).readout_percent == 5
+    assert analyze(bell_witness(), counts, apparatus=DEVICE).readout_percent == 2
+    assert analyze(bell_witness(), counts, apparatus="device").readout_percent == 1
+
+
+def test_unequal_detectors_multiply():
+    """|0…0⟩ + |1…1⟩ on all but one qubit is on the boundary, and each detector helps it over."""
+    witness, qubits = stabiliser_witness("ghz:5"), 5
+    ket = np.kron([1, 1], np.eye(16)[0] + np.eye(16)[-1]) / 2
+    chances = np.array(
+        [np.abs(reduce(np.kron, s.bases).conj().T @ ket) ** 2 for s in witness.settings]
+    )
+    allowances = Apparatus(detector_percent=2).allowances((2,) * qubits)
+    assert allowances.drift_percent == pytest.approx(100 * np.tanh(5 * np.arctanh(0.02)), abs=0.01)
+    for signs in product((1, -1), repeat=qubits):
+        factors = reduce(np.kron, [[1 + 0.02 * sign, 1 - 0.02 * sign] for sign in signs])
+        assert factors.max() / factors.min() <= (1 + allowances.drift) / (1 - allowances.drift)
+    counts = counts_from_settings(
+        witness, np.random.default_rng(0).poisson(1e7 * chances * factors)
+    )
+    found = analyze(witness, counts, apparatus=Apparatus(), detector_percent=2)
+    assert (found.drift_percent, found.detector_percent) == (allowances.drift_percent, 2)
+    assert found.verdict != "entangled" and found.allowance > 0
+    assert "2% in each detector" in paragraph(found)

@@ -2,6 +2,7 @@ from .fitting.fit import Fit as Fit, can_fit as can_fit, fit_and_test as fit_and
 from .guards.raw_numbers import signs_of_processing as signs_of_processing
 from .planning import Plan as Plan, budget_for as budget_for, plan as plan
 from .platforms import platform_of as platform_of
+from .premises import PREMISES as PREMISES
 from .reconstruction.estimate import reconstruct as reconstruct
 from .reconstruction.record import (
     ESTIMATES_ONLY as ESTIMATES_ONLY,

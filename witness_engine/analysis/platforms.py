@@ -6,6 +6,7 @@ user names, or else of the one that the files show, or else of photons.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,25 @@ class Assumptions:
     notes: tuple[Note, ...] = ()
     other: "Assumptions | None" = None
 
+    @property
+    def fields(self) -> dict[str, Any]:
+        """Those of an `Analysis` that do not depend on a witness."""
+        counts, allowances = self.counts, self.allowances
+        return {
+            "platform": self.platform,
+            "platform_reason": self.why,
+            "basis_error_deg": allowances.basis_error_deg,
+            "drift_percent": allowances.drift_percent,
+            "detector_percent": allowances.detector_percent,
+            "readout_percent": allowances.readout_percent,
+            "noise_fraction": counts.noise_fraction,
+            "center_ps": counts.window and counts.window.center_ps,
+            "window_ps": counts.window and counts.window.width_ps,
+            "simulated": counts.simulated,
+            "confirmed": counts.confirmed,
+            "vouched_for": ("raw",) * counts.vouched,
+        }
+
     def suggestion(self, passes: Callable[[Allowances], bool]) -> Iterator[Note]:
         """A warning if the counts pass the test under one platform's allowances only."""
         if (other := self.other) and (there := passes(other.allowances)) != passes(self.allowances):
@@ -64,13 +84,16 @@ def assumptions_for(
     drift_percent: float | None = None,
     readout_percent: float | None = None,
     apparatus: ApparatusLike = None,
+    detector_percent: float | None = None,
 ) -> Assumptions:
     """How the outcomes were recorded is for the counts to say, and not for the apparatus."""
     shown, calibration = platform_of(counts, dims), _calibration(counts, dims)
 
     def under(usual: Apparatus, platform: str, why: str = "") -> Assumptions:
         figures = {"basis_error_deg": basis_error_deg, "drift_percent": drift_percent}
-        if calibration is not None:
+        figures["detector_percent"] = detector_percent
+        # A platform's usual figure gives way to a calibration. One that the user states is a floor.
+        if calibration is not None and isinstance(apparatus, str | None):
             usual = replace(usual, readout_percent=0)
         limits = as_apparatus(usual, readout_percent=readout_percent, **figures) or usual
         allowances, record = limits.allowances(dims), counts
@@ -114,7 +137,7 @@ def other_apparatus(witness: Witness, allowances: Allowances) -> Iterator[Note]:
         return
     same = (
         meant.basis_error_deg == allowances.basis_error_deg
-        and meant.drift_percent == allowances.drift_percent
+        and meant.allowances(witness.dims).drift_percent == allowances.drift_percent
         and bool(meant.readout_percent) == bool(allowances.readout_percent)
     )
     if not same:

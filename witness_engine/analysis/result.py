@@ -1,9 +1,11 @@
 """The result of an analysis."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
+from witness_engine.analysis.premises import FEW_SETTINGS, PREMISES, as_premises
 from witness_engine.statistics.apparatus import PLATFORMS
 
 Verdict = Literal["entangled", "inconclusive", "not detected"]
@@ -61,6 +63,9 @@ class Analysis:
     after the allowances, for the measure `negativity_name`. Each is None where it does not apply.
     A fit is tested on `held_out` counts, and may climb a `ladder` of further claims. `platform`
     is `photons` or `device`, whichever was assumed, or empty for an apparatus of the user's own.
+
+    Of the premises `raw`, `times`, `shots` and `witness`, some are `confirmed` by the files, the
+    user may have `vouched_for` others, and the rest are taken `on_trust`.
     """
 
     value: float
@@ -93,6 +98,42 @@ class Analysis:
     ladder: tuple[Step, ...] = _bound((), withdrawn=())
     platform: str = ""
     platform_reason: str = ""
+    detector_percent: float = 0.0
+    center_ps: float | None = None
+    window_ps: float | None = None
+    confirmed: tuple[str, ...] = ()
+    vouched_for: tuple[str, ...] = ()
+    few_settings: bool = False
+
+    @property
+    def unconfirmed(self) -> tuple[str, ...]:
+        """The premises that only the user can know. A fit's split stands in for `witness`."""
+        known = (*self.confirmed, *["witness"] * self.held_out)
+        return tuple(name for name in PREMISES if name not in known)
+
+    @property
+    def on_trust(self) -> tuple[str, ...]:
+        return tuple(name for name in self.unconfirmed if name not in self.vouched_for)
+
+    def vouching(self, premises: str | Iterable[str]) -> "Analysis":
+        """The same, with the user's word for these too. It changes no figure and lifts no guard."""
+        return replace(self, vouched_for=as_premises((*self.vouched_for, *as_premises(premises))))
+
+    def premises(self) -> list[str]:
+        """What was checked and what was not, in a few lines. Empty if nothing is shown."""
+        if self.verdict != "entangled" and not self.bounds:
+            return []
+        groups = {
+            "Confirmed by the files": self.confirmed,
+            "Vouched for by you": [name for name in self.unconfirmed if name in self.vouched_for],
+            "Taken on trust": self.on_trust,
+        }
+        lines = [
+            f"{heading}: {', '.join(PREMISES[name].label for name in names)}."
+            for heading, names in groups.items()
+            if names
+        ]
+        return lines + [FEW_SETTINGS] * self.few_settings
 
     @property
     def assumed_platform(self) -> str | None:
@@ -127,7 +168,7 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON."""
-        figures = asdict(self).items()
+        figures = (asdict(self) | {"on_trust": self.on_trust}).items()
         return {name: list(value) if isinstance(value, tuple) else value for name, value in figures}
 
     def rows(self) -> list[tuple[str, str]]:
@@ -161,6 +202,7 @@ class Analysis:
                 f"Verdict: {self.verdict}" + (" (simulated data)" if self.simulated else ""),
                 f"  {self.reason}",
                 *(f"  {label:<{width}}  {text}" for label, text in rows),
+                *(f"  {line}" for line in self.premises()),
                 *(f"  Note: {note}" for note in self.notes),
             ]
         )

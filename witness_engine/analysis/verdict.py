@@ -1,7 +1,7 @@
 """From a witness and counts to a verdict with its reason."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from witness_engine.analysis.amounts import least_shown, least_violation
 from witness_engine.analysis.bit_order import require_same_mirrored
-from witness_engine.analysis.estimators import Estimator
+from witness_engine.analysis.estimators import BySetting, Estimator
 from witness_engine.analysis.evidence import Evidence, estimates, gather
 from witness_engine.analysis.guards.objections import FITTED_ON_THESE, objection_to_value
 from witness_engine.analysis.layout import are_whole
@@ -42,14 +42,17 @@ def analyze(
     drift_percent: float | None = None,
     readout_percent: float | None = None,
     apparatus: ApparatusLike = None,
+    detector_percent: float | None = None,
+    vouch_for: str | Iterable[str] = (),
 ) -> Analysis:
     """Decide whether the counts show entanglement. The witness must be chosen before seeing them.
 
     `counts` is a `Counts` record, or a path, a dictionary or a DataFrame, as for `read_counts`.
     The verdict allows for every basis being off by `basis_error_deg` on the Bloch sphere, for every
-    projector's rate being off by `drift_percent`, and for `readout_percent`. Those that are
-    not given are the `apparatus`'s: `photons`, `device` or an `Apparatus`. Without one, the
-    platform is that which the files show, or else photons.
+    projector's rate being off by `drift_percent`, for each detector's efficiency being off by
+    `detector_percent`, and for `readout_percent`. Those that are not given are the `apparatus`'s:
+    `photons`, `device` or an `Apparatus`. Without one, the platform is that which the files show,
+    or else photons. `vouch_for` names the premises that the `paragraph` may state as facts.
 
     Source: docs/statistics.md derives the p-value and the allowances. It tests by betting, as in
     Waudby-Smith and Ramdas, "Estimating means of bounded random variables by betting",
@@ -61,9 +64,8 @@ def analyze(
     """
     witness = as_witness(witness)
     stated = as_counts(counts)
-    assumed = assumptions_for(
-        stated, witness.dims, basis_error_deg, drift_percent, readout_percent, apparatus
-    )
+    figures = basis_error_deg, drift_percent, readout_percent
+    assumed = assumptions_for(stated, witness.dims, *figures, apparatus, detector_percent)
     counts, allowances = assumed.counts, assumed.allowances
     evidence = gather(witness, counts)
     status = witness.status
@@ -88,25 +90,21 @@ def analyze(
         std_error=std_error,
         p_value=(tested.p_value if violated else 1.0) if whole else None,
         p_value_without_allowances=(bare.p_value if violated else 1.0) if whole else None,
-        noise_fraction=counts.noise_fraction,
         verdict="not detected",
         reason=f"The value is not negative{' beyond rounding' * (value < -witness.slack)}, so the "
         f"counts do not show {witness.claim}. {NOT_SEPARABLE}",
         notes=(*counts.notes, *evidence.notes, *_notes(evidence), *assumed.notes),
-        platform=assumed.platform,
-        platform_reason=assumed.why,
         allowance=max(tested.value - value, 0.0),
-        basis_error_deg=allowances.basis_error_deg,
-        drift_percent=allowances.drift_percent,
-        readout_percent=allowances.readout_percent,
         mitigated_value=_mitigated(estimator, numbers, stated),
         subtracted_value=_subtracted(witness, counts, evidence),
         total_counts=float(numbers.sum()),
-        simulated=counts.simulated,
+        few_settings=isinstance(estimator, BySetting)
+        and len(numbers) <= 2 * estimator.weights.shape[1],
         claim=witness.claim,
         proved=status == "proved",
         **least_shown([], len(witness.dims)),
-    )
+        **assumed.fields,
+    ).vouching(vouch_for)
     if violated and evidence.are_own():
         return FITTED_ON_THESE.applied_to(analysis)
     objection = evidence.objection(allowances) or objection_to_value(

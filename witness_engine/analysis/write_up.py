@@ -4,13 +4,16 @@ import math
 import re
 from decimal import ROUND_CEILING, Context
 
+from witness_engine.analysis.premises import PREMISES
 from witness_engine.analysis.result import Analysis, rounded_down
+from witness_engine.statistics.allowances import drift_in_words
 from witness_engine.statistics.p_value import SIGNIFICANCE
 
 
 def paragraph(analysis: Analysis, *, latex: bool = False) -> str:
     """The claim, the value, the counts, the p-value and the assumptions.
 
+    A premise is stated as a fact only if the files confirm it or the user has vouched for it.
     Bounds are rounded to their safe side. It is empty where there is no p-value to publish.
 
     >>> result = analyze("data/examples/witness.json", "data/examples/low-background")
@@ -29,12 +32,27 @@ def paragraph(analysis: Analysis, *, latex: bool = False) -> str:
 
 def _origin(analysis: Analysis) -> str:
     data = f"{analysis.total_counts:,.0f} {'simulated ' * analysis.simulated}counts"
-    if analysis.held_out:
-        return (
-            "We split the counts at random into two halves, fitted entanglement witnesses on one, "
-            f"and tested them on the other ({data})."
-        )
-    return f"We tested an entanglement witness, chosen before the measurement, on {data}."
+    sentences = [
+        "We split the counts at random into two halves, fitted entanglement witnesses on one, "
+        f"and tested them on the other ({data})."
+        if analysis.held_out
+        else f"We tested an entanglement witness on {data}."
+    ]
+    if analysis.window_ps is not None:
+        window = f"The coincidence window was {analysis.window_ps:g} ps wide, centred at "
+        window += f"${analysis.center_ps:g}$ ps".replace("-", "−")
+        if analysis.noise_fraction is not None:
+            window += f", and background made up {analysis.noise_fraction:.1%} of its counts"
+        sentences.append(f"{window}.")
+    known = {*analysis.confirmed, *set(analysis.vouched_for).intersection(analysis.unconfirmed)}
+    if facts := [premise.fact for name, premise in PREMISES.items() if name in known]:
+        sentences.append(f"{_in_a_row(facts).capitalize()}.")
+    return " ".join(sentences)
+
+
+def _in_a_row(clauses: list[str]) -> str:
+    *most, last = clauses
+    return f"{', '.join(most)}, and {last}" if most else last
 
 
 def _main_test(analysis: Analysis) -> list[str]:
@@ -74,17 +92,25 @@ def _assumptions(analysis: Analysis) -> str:
         text.format(amount)
         for amount, text in (
             (analysis.basis_error_deg, "{:g}° of misalignment in each basis"),
-            (analysis.drift_percent, "{:g}% of drift in the rate"),
+            (
+                analysis.drift_percent,
+                drift_in_words(analysis.drift_percent, analysis.detector_percent),
+            ),
             (analysis.readout_percent, "readout errors of up to {:.3g}%"),
         )
         if amount
     ]
     allowing = f"allow for {' and '.join(faults)}" if faults else "allow for no systematic error"
+    assumed = [
+        *(PREMISES[name].assumption for name in analysis.on_trust),
+        "the events are independent",
+        "the source made the same state in every setting",
+        "the detected events are a fair sample",
+        "the local dimensions and bases are otherwise as stated",
+    ]
     return (
-        f"The p-values are upper bounds that hold at any number of counts, use the raw counts, and "
-        f"{allowing}. They assume that the events are independent, that the source made the same "
-        "state in every setting, that the detected events are a fair sample, and that the local "
-        "dimensions and bases are otherwise as stated."
+        f"The p-values are upper bounds that hold at any number of counts, and {allowing}. "
+        f"They assume {_in_a_row([f'that {clause}' for clause in assumed])}."
     )
 
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from witness_engine import load_witness, save_witness
-from witness_engine.analysis import can_fit
+from witness_engine.analysis import PREMISES, can_fit
 from witness_engine.cli.common import add_fault_arguments, add_json_flag, progress_bar
 from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs, check_witness_output, may_be_witness
@@ -51,6 +51,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--dims", metavar="7,7", help="with --fit: refuse counts whose parties have other levels")
     add("--seed", type=int, default=0, metavar="N", help="seeds the split and the search of --fit")
     add_fault_arguments(parser.add_argument_group("the faults that are allowed for"))
+    add(
+        "--vouch-for",
+        default="",
+        metavar=",".join(PREMISES),
+        help="the premises that you know to hold, which the paragraph then states as facts",
+    )
     add_reading_flags(parser)
     add = parser.add_argument_group("what is written").add_argument
     add("--report", metavar="FILE", help="a self-contained HTML report")
@@ -65,6 +71,7 @@ def run(args: argparse.Namespace) -> Outcome:
     check_outputs(args.report, args.csv, args.state_out, sparing=args.paths)
     check_witness_output(args.out, args.paths)
     result, title = _reopened(args) if args.run else (_analysed(args), "")
+    result = result.vouching(args.vouch_for)
     data = result_dict(result)
     lines = [str(result.analysis), *(f"  {name}: {text}" for name, text in window_rows(result))]
     if reading := result.analysis.suggested_reading:
@@ -164,6 +171,7 @@ def _inputs(args: argparse.Namespace, paths: list[str]) -> Inputs:
         files=tuple(gather_paths(paths)),
         basis_error_deg=args.basis_error_deg,
         drift_percent=args.drift_percent,
+        detector_percent=args.detector_percent,
         readout_percent=args.readout_percent,
         apparatus=args.apparatus,
         seed=args.seed,

@@ -72,12 +72,13 @@ def add_fault_arguments(group: argparse._ArgumentGroup) -> None:
     )
     add("--basis-error-deg", type=float, metavar="2", help="the allowance for misalignment")
     add("--drift-percent", type=float, metavar="2", help="the allowance for drift of the rate")
+    add("--detector-percent", type=float, metavar="0", help="how far each detector may be off")
     add("--readout-percent", type=float, metavar="2", help="the chance that a qubit is misread")
 
 
 def read_apparatus(args: argparse.Namespace, default: Apparatus | None = None) -> Apparatus | None:
     """The apparatus that is named, or else `default`, with the changes that single flags make."""
-    names = ("basis_error_deg", "drift_percent", "readout_percent", "recorded")
+    names = ("basis_error_deg", "drift_percent", "detector_percent", "readout_percent", "recorded")
     return as_apparatus(args.apparatus or default, **{name: getattr(args, name) for name in names})
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from witness_engine.counts.bits import PackedBits
+from witness_engine.counts.window import Window
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.numerics.linalg import Array, outcome_labels
 from witness_engine.states.axes import axes_of, axis_bases, named_axes
@@ -129,7 +130,8 @@ class Counts:
     The `platform` `device` is any whose qubits are read out one by one. `platform_sign` says
     what in the files showed the platform, and is empty if nothing did.
     `readout_errors` has, for each qubit of a device, the chances of reading 0 as 1 and 1 as 0.
-    `noise_fraction` is the background's share of the counts, known only from histograms.
+    `noise_fraction` is the background's share of the counts, known only from histograms, as is
+    their `window`.
     `not_raw` quotes each sign in the files that the numbers were processed, and `vouched` says
     that the user knows them to be raw all the same. `identical` groups the names of curves that
     are copies of each other. `bit_order_is_open` says that the outcomes may be meant from the
@@ -150,6 +152,7 @@ class Counts:
     identical: tuple[tuple[str, ...], ...] = ()
     bit_order_is_open: bool = False
     platform_sign: str = ""
+    window: Window | None = None
     confirmed: tuple[str, ...] = ()
 
     @property

@@ -259,6 +259,7 @@ def _from_curves(
     counts = Counts(
         tallies=tallies,
         noise_fraction=profile.noise_fraction(window),
+        window=window,
         notes=notes,
         identical=identical_curves(used),
         not_raw=tuple(sign for curve in used.values() for sign in curve.not_raw),

@@ -1,3 +1,4 @@
+from .drafts import Draft as Draft, keep_draft as keep_draft, open_draft as open_draft
 from .file_report import (
     report_csv as report_csv,
     report_html as report_html,

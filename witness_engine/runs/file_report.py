@@ -47,8 +47,6 @@ def _run_figures(result: Result) -> dict[str, object]:
         "witness": witness and witness.fingerprint,
         "witness_status": witness and witness.status,
         "fitted": result.fitted,
-        "center_ps": histograms and histograms.window.center_ps,
-        "window_ps": histograms and histograms.window.width_ps,
         "background_per_bin": histograms and histograms.profile.background,
         "measured_tolerance": sweep and sweep.measured_tolerance,
         "predicted_tolerance": sweep and sweep.predicted_tolerance,
@@ -59,7 +57,7 @@ def report_csv(result: Result) -> str:
     """One figure a row, under `section,name,value,error,detail`."""
     figures = _run_figures(result)
     del figures["notes"], figures["ladder"]
-    figures["entangled_across"] = "; ".join(result.analysis.entangled_across)
+    figures |= {name: "; ".join(value) for name, value in figures.items() if type(value) is list}
     rows: list[Sequence[object]] = [("section", "name", "value", "error", "detail")]
     rows += [("result", name, value, "", "") for name, value in figures.items()]
     for step in result.analysis.ladder:
@@ -119,6 +117,7 @@ def _choices(result: Result) -> list[tuple[str, object]]:
         "window_ps": inputs.choices.window_ps,
         "basis_error_deg": result.analysis.basis_error_deg,
         "drift_percent": result.analysis.drift_percent,
+        "detector_percent": result.analysis.detector_percent or None,
         "readout_percent": result.analysis.readout_percent or None,
         "seed": inputs.seed if result.fitted else None,
         "rules_out": inputs.rules_out if result.fitted else None,

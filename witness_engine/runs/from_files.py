@@ -1,7 +1,7 @@
 """A run from a lab's raw files to its verdict."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,7 @@ from witness_engine.errors import InputError
 from witness_engine.progress import SILENT, Monitor
 from witness_engine.reading.dataset import Dataset, assemble
 from witness_engine.reading.lab_files import Choices, FileContents, LabFile, ReadOptions
+from witness_engine.reading.options import OPTIONS
 from witness_engine.reading.readers import read_file
 from witness_engine.statistics.apparatus import ApparatusLike
 from witness_engine.witness.record import Witness
@@ -37,12 +38,41 @@ class Inputs:
     seed: int = 0
     rules_out: str = "biseparable"
     dims: str | None = None
+    detector_percent: float | None = None
 
     @property
     def allowances(self) -> dict[str, Any]:
         """As keywords of `analyze`."""
-        names = ("basis_error_deg", "drift_percent", "readout_percent", "apparatus")
+        names = (
+            "basis_error_deg",
+            "drift_percent",
+            "detector_percent",
+            "readout_percent",
+            "apparatus",
+        )
         return {name: getattr(self, name) for name in names}
+
+    def with_files(self, files: Iterable[LabFile]) -> "Inputs":
+        """These files in place of the present ones. An answer goes when its file does.
+
+        What holds for one file only, such as a scale, is asked again when another file comes.
+        """
+        files = tuple(files)
+        kept = {file.name for file in set(self.files).intersection(files)}
+        if not kept:
+            return replace(self, files=files, options=ReadOptions(), choices=Choices())
+        prefixes = tuple(f"{name}: " for name in kept)
+
+        def of_kept(answers: Mapping[str, Any]) -> dict[str, Any]:
+            return {c: a for c, a in answers.items() if c in kept or c.startswith(prefixes)}
+
+        chosen, options = self.choices, self.options
+        if len(files) > len(kept):
+            own = (name for name, option in OPTIONS.items() if option.for_one_file)
+            options = replace(options, **{name: getattr(ReadOptions(), name) for name in own})
+        projectors, seconds = of_kept(chosen.projectors), of_kept(chosen.seconds)
+        choices = replace(chosen, projectors=projectors, seconds=seconds)
+        return replace(self, files=files, options=options, choices=choices)
 
     def experiment(self, readings: Sequence[FileContents] | None = None) -> Dataset:
         """`readings` spares reading the files again, where the caller has done so."""
@@ -61,6 +91,11 @@ class Result:
     analysis: Analysis
     fitted: bool = False
     rungs: tuple[Witness, ...] = ()
+
+    def vouching(self, premises: str | Iterable[str]) -> "Result":
+        """As `Analysis.vouching`."""
+        analysis = self.analysis.vouching(premises)
+        return self if analysis == self.analysis else replace(self, analysis=analysis)
 
     @cached_property
     def sweep(self) -> WindowSweep | None:

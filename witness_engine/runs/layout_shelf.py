@@ -2,17 +2,23 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, count
 
 from witness_engine.errors import InputError
 from witness_engine.reading.layouts import KIND, FileLayout, layout_from_dict
 from witness_engine.store import Store
 
 
-def keep_layout(layout: FileLayout) -> None:
-    """Put the layout in the store, in place of any with the same name."""
+def keep_layout(layout: FileLayout) -> str:
+    """Put the layout in the store, and return its name there. One that is taken gets a number."""
+    if layout.to_dict() in (kept.to_dict() for kept in kept_layouts()):
+        return layout.name
     store = Store()
-    same = [saved.id for saved in store.runs(KIND) if saved.name == layout.name]
-    store.save_run(KIND, layout.to_dict(), name=layout.name, run_id=same[0] if same else None)
+    taken = {saved.name for saved in store.runs(KIND)}
+    names = chain([layout.name], (f"{layout.name} ({number})" for number in count(2)))
+    name = next(name for name in names if name not in taken)
+    store.save_run(KIND, replace(layout, name=name).to_dict(), name=name)
+    return name
 
 
 def kept_layouts() -> list[FileLayout]:

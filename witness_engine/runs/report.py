@@ -82,7 +82,8 @@ def _verdict(heading: str, analysis: Analysis, chart: str) -> str:
     )
     return (
         f'<div class="verdict"><h2>{escape(heading)}: {escape(analysis.verdict)}</h2>'
-        f"<p>{escape(analysis.reason)}</p></div>{warnings}{chart}{table(analysis.rows())}"
+        f"<p>{escape(analysis.reason)}</p>{bullets(analysis.premises())}</div>"
+        f"{warnings}{chart}{table(analysis.rows())}"
         f"<p>{escape(meaning_of_p(analysis))}</p>{bullets(notes)}"
         f"{_ladder(analysis)}{_for_a_paper(analysis)}"
     )

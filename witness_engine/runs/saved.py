@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any
 
+from witness_engine.analysis.premises import PREMISES
 from witness_engine.analysis.result import Analysis, Step
 from witness_engine.errors import InputError, quoted
 from witness_engine.runs.format_1 import upgraded
@@ -164,7 +165,13 @@ ANALYSIS = record(
     allowance=NUMBER,
     basis_error_deg=NUMBER,
     drift_percent=NUMBER,
+    detector_percent=NUMBER,
     readout_percent=NUMBER,
+    center_ps=MAYBE_NUMBER,
+    window_ps=MAYBE_NUMBER,
+    confirmed=listed(one_of(*PREMISES)),
+    vouched_for=listed(one_of(*PREMISES)),
+    few_settings=FLAG,
     explaining_basis_error_deg=MAYBE_NUMBER,
     explaining_drift_percent=MAYBE_NUMBER,
     mitigated_value=MAYBE_NUMBER,

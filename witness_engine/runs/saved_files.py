@@ -57,7 +57,7 @@ class OpenedRun:
         dataset = Dataset(counts=Counts(), sources=())
         try:
             dataset = experiment or self.inputs.experiment()
-            result = self._again(dataset, then)
+            result = self._again(dataset, then).vouching(then.vouched_for)
         except InputError as error:
             result = self._with(dataset, then)
             return _warned(result, f"this is the saved verdict, and it was not rechecked. {error}")
@@ -99,7 +99,7 @@ def save_run(run: Result | Inputs, *, name: str = "", run_id: str | None = None)
     if not files or len(files) < len(inputs.files):
         raise InputError("To be saved, a run needs its files, each under a name of its own.")
     try:
-        choices = _INPUTS.write(inputs)
+        choices = INPUTS.write(inputs)
     except TypeError as error:
         raise InputError(f"The run's choices cannot be saved: {error}.") from None
     simulated = bool(result and result.analysis.simulated)
@@ -131,7 +131,7 @@ def open_run(run_id: str) -> OpenedRun:
         return OpenedRun(
             id=run.id,
             name=run.name,
-            inputs=replace(_INPUTS.read(run.setup["inputs"]), files=files),
+            inputs=replace(INPUTS.read(run.setup["inputs"]), files=files),
             witness=run.witnesses.get("trained"),
             fitted=FLAG.read(run.setup["fitted"]),
             analysis=run.findings[0].analysis if run.findings else None,
@@ -173,10 +173,11 @@ _KINDS = {
     list: listed(TEXT),
     dict: listed(listed(TEXT)),
 }
-_INPUTS = record(
+READ_OPTIONS = record(ReadOptions, **{name: _KINDS[each.kind] for name, each in OPTIONS.items()})
+INPUTS = record(
     Inputs,
     {"files": ()},
-    options=record(ReadOptions, **{name: _KINDS[option.kind] for name, option in OPTIONS.items()}),
+    options=READ_OPTIONS,
     choices=record(
         Choices,
         center_ps=MAYBE_NUMBER,
@@ -186,6 +187,7 @@ _INPUTS = record(
     ),
     basis_error_deg=MAYBE_NUMBER,
     drift_percent=MAYBE_NUMBER,
+    detector_percent=MAYBE_NUMBER,
     readout_percent=MAYBE_NUMBER,
     apparatus=optional(Schema(_read_apparatus, _write_apparatus)),
     seed=WHOLE,

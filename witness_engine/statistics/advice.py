@@ -9,7 +9,7 @@ from witness_engine.statistics.apparatus import Apparatus
 from witness_engine.statistics.power import Budget
 from witness_engine.statistics.solving import first_root
 
-_FAULTS = ("basis_error_deg", "drift_percent", "readout_percent")
+_FAULTS = ("basis_error_deg", "drift_percent", "detector_percent", "readout_percent")
 # The advice must work on a state that is good, not only on a perfect one.
 _SOME_NOISE = 0.01
 

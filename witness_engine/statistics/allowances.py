@@ -22,11 +22,13 @@ class Allowances:
 
     Each ket of each party may be turned by `basis_error_deg`: its overlap with the intended ket is
     at least the cosine of half that angle. `readout_errors` has a row for each qubit: the chances
-    of misreading 0, and 1.
+    of misreading 0, and 1. `drift_percent` is all that a projector's rate may be off by, and
+    already includes what `detector_percent` adds.
     """
 
     basis_error_deg: float = 0.0
     drift_percent: float = 0.0
+    detector_percent: float = 0.0
     readout_errors: Array | None = None
 
     @property
@@ -36,7 +38,7 @@ class Allowances:
         if self.basis_error_deg:
             faults.append(f"{self.basis_error_deg:g}° of misalignment")
         if self.drift_percent:
-            faults.append(f"{self.drift_percent:g}% of drift")
+            faults.append(drift_in_words(self.drift_percent, self.detector_percent))
         if self.readout_percent:
             faults.append(f"readout errors of up to {self.readout_percent:.1f}%")
         return " and ".join(faults)
@@ -94,6 +96,27 @@ class Allowances:
         separate = self.setting_distance(dims) * ranges
         turned = self.ket_distance * (classes or JointOutcomes(dims)).party_ranges(weights)
         return np.where(together, np.minimum(turned, separate), separate)
+
+
+def with_detectors(drift_percent: float, detector_percent: float, parties: int) -> float:
+    """The drift that covers this one, and each party's detector being off by its own factor.
+
+    Only ratios of rates matter. The largest, (1 + d)/(1 − d), is the product of those of the parts.
+    """
+    if not detector_percent:
+        return drift_percent
+    log_ratio = math.atanh(drift_percent / 100) + parties * math.atanh(detector_percent / 100)
+    if (together := math.ceil(1e4 * math.tanh(log_ratio)) / 100) > MAX_DRIFT_PERCENT:
+        raise InputError(
+            f"{parties} detectors that are each off by {detector_percent:g}% could change a rate "
+            f"by more than {MAX_DRIFT_PERCENT:g}%, which no verdict survives."
+        )
+    return together
+
+
+def drift_in_words(drift_percent: float, detector_percent: float) -> str:
+    detectors = f" (with {detector_percent:g}% in each detector)" * bool(detector_percent)
+    return f"{drift_percent:g}% of drift{detectors}"
 
 
 def within(value: object, limit: float, name: str) -> float:

@@ -14,6 +14,7 @@ from witness_engine.statistics.allowances import (
     PHOTONIC_BASIS_ERROR_DEG,
     PHOTONIC_DRIFT_PERCENT,
     Allowances,
+    with_detectors,
     within,
 )
 
@@ -21,6 +22,7 @@ MAX_READOUT_PERCENT = 50.0
 _LIMITS = {
     "basis_error_deg": (MAX_BASIS_ERROR_DEG, "basis error in degrees"),
     "drift_percent": (MAX_DRIFT_PERCENT, "drift in percent"),
+    "detector_percent": (MAX_DRIFT_PERCENT, "error of each detector in percent"),
     "readout_percent": (MAX_READOUT_PERCENT, "readout error in percent"),
 }
 
@@ -31,12 +33,14 @@ class Apparatus:
 
     A plan takes the qubits to be really misread at `readout_percent`. Misalignment and drift are
     limits that it pays for: any that does occur counts as part of the noise.
+    `detector_percent` is how far the efficiency of each single detector may be off.
     """
 
     basis_error_deg: float = 0.0
     drift_percent: float = 0.0
     readout_percent: float = 0.0
     recorded: Literal["together", "separately"] = "separately"
+    detector_percent: float = 0.0
 
     def __post_init__(self) -> None:
         for name, (limit, words) in _LIMITS.items():
@@ -58,12 +62,15 @@ class Apparatus:
             raise InputError(f"Readout errors are for qubits, but dims are {list(dims)}.")
         return Allowances(
             basis_error_deg=self.basis_error_deg,
-            drift_percent=self.drift_percent,
+            drift_percent=with_detectors(self.drift_percent, self.detector_percent, len(dims)),
+            detector_percent=self.detector_percent,
             readout_errors=errors if errors.any() else None,
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        """Without a figure for the detectors, it is one that earlier releases can read."""
+        figures = asdict(self).items()
+        return {name: value for name, value in figures if value or name != "detector_percent"}
 
     def __str__(self) -> str:
         faults = [
@@ -71,6 +78,7 @@ class Apparatus:
             for amount, text in (
                 (self.basis_error_deg, "{:g}° of misalignment"),
                 (self.drift_percent, "{:g}% of drift"),
+                (self.detector_percent, "{:g}% in each detector"),
                 (self.readout_percent, "{:.3g}% of readout error"),
             )
             if amount

@@ -71,6 +71,7 @@ def fit_and_test(
     apparatus: ApparatusLike = None,
     settings_of: object = None,
     monitor: Monitor = SILENT,
+    detector_percent: float | None = None,
 ) -> Fit:
     """Find the proved witness that the measured projectors can best show to be negative.
 
@@ -95,6 +96,7 @@ def fit_and_test(
         "drift_percent": drift_percent,
         "readout_percent": readout_percent,
         "apparatus": apparatus,
+        "detector_percent": detector_percent,
     }
     if settings_of is not None or needs_ones_fit(stated):
         measured = None if settings_of is None else as_witness(settings_of)

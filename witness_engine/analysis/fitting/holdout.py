@@ -106,20 +106,14 @@ class Split:
             value=0.0,
             std_error=0.0,
             p_value=1.0,
-            noise_fraction=counts.noise_fraction,
             verdict="not detected",
             reason=f"{found}, so {shows} is not shown. {NOT_SEPARABLE}",
             notes=(*self.for_test.notes, *self.assumed.notes),
-            platform=self.assumed.platform,
-            platform_reason=self.assumed.why,
-            basis_error_deg=self.allowances.basis_error_deg,
-            drift_percent=self.allowances.drift_percent,
-            readout_percent=self.allowances.readout_percent,
             total_counts=total_of(counts),
-            simulated=counts.simulated,
             claim=shows,
             held_out=True,
             **least_shown([], self.parties),
+            **self.assumed.fields,
         )
 
 
