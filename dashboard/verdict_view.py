@@ -38,6 +38,9 @@ def show_verdict(
     if analysis.assumed_platform:
         st.caption(f"The allowances are for {analysis.assumed_platform}.")
     notes = [note for note in analysis.notes if not is_warning(note)]
+    for note in (note for note in analysis.left_out if note in notes):
+        st.caption(plain(note))
+        notes.remove(note)
     for warning in (*warnings, *filter(is_warning, analysis.notes)):
         st.warning(plain(warning), icon=":material/warning:")
     if figures:

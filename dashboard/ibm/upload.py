@@ -59,7 +59,9 @@ class _Result(Uploads):
     def change(self, **changes: Any) -> None:
         super().change(**changes)
         for name, entry in _ENTRIES.items():
-            put_in_address(f"{entry}-{self.digest}", _as_text(getattr(self.inputs.options, name)))
+            put_in_address(
+                f"{entry}-{self.digest}", _as_text(name, getattr(self.inputs.options, name))
+            )
 
 
 def show_upload(witness: Witness | None) -> None:
@@ -130,7 +132,8 @@ def _show_form(
         worst, platform = max(percentages, default=None), "device" if is_device else None
         _offer_fit(replace(result.inputs, apparatus=platform, readout_percent=worst))
         return
-    each, fixed = "One for all circuits, or one each.", manifest is not None
+    each = "One for all circuits, or one each. A table with a column delay_us has its own."
+    fixed = manifest is not None or circuits[0].delay_us is not None
     delays = columns[1].text_input("Delays (µs)", "0", help=each, disabled=fixed, **kept("delays"))
     bits = columns[2].text_input(
         "Bit of each party",
@@ -149,6 +152,7 @@ def _show_form(
                 bits=parse_indices(bits, "bits"),
                 readout_percent=percentages,
                 name=name,
+                pool=options.pool,
             )
         saved = save_sweep(sweep, uploaded={f.name: f.content for f in result.inputs.files})
         _drop_files()
@@ -200,14 +204,16 @@ def _circuits(result: _Result) -> _Found:
     return result.circuits[1]
 
 
-def _as_text(answer: object) -> str | None:
+def _as_text(name: str, answer: object) -> str | None:
     if isinstance(answer, tuple):
-        answer = ",".join(item if isinstance(item, str) else "=".join(item) for item in answer)
+        between = "," if name in ("columns", "settings") else ";"
+        answer = between.join(item if isinstance(item, str) else "=".join(item) for item in answer)
     return "true" if answer is True else str(answer) if answer else None
 
 
 def _from_text(name: str, text: str) -> Any:
-    if (kind := OPTIONS[name].kind) is dict:
+    kind = OPTIONS[name].kind
+    if name == "columns":
         return [[side.strip() for side in pair.split("=", 1)] for pair in text.split(",")]
     if kind in (float, int):
         return kind(parse_number(text, OPTIONS[name].label))
@@ -219,6 +225,8 @@ def _row(number: int, circuit: CircuitCounts) -> dict[str, object]:
     return {
         "Circuit": number,
         "Setting": "" if circuit.setting is None else str(circuit.setting),
+        **({} if circuit.delay_us is None else {"Delay (µs)": circuit.delay_us}),
+        **({"Witness": circuit.witness} if circuit.witness else {}),
         "Bits": circuit.bits,
         "Shots": circuit.shots,
         "Most frequent": ", ".join(f"{label}: {circuit.counts[label]}" for label in top),

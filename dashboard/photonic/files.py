@@ -97,7 +97,9 @@ def sort_readings(space: Workspace) -> tuple[Inputs, list[FileContents], list[Am
             bad[file] = error
     _show_problems(space, bad)
     choices = replace(chosen, projectors=projectors, seconds=seconds)
-    return replace(space.inputs, files=tuple(good), choices=choices), [*good.values()], questions
+    unread = tuple(dict.fromkeys([*space.inputs.unread, *map(str, bad.values())]))
+    inputs = replace(space.inputs, files=tuple(good), choices=choices, unread=unread)
+    return inputs, [*good.values()], questions
 
 
 def show_files(space: Workspace, readings: Sequence[FileContents], *, expanded: bool) -> None:

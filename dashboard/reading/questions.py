@@ -12,7 +12,8 @@ from witness_engine import Counts
 from witness_engine.analysis import signs_of_processing
 from witness_engine.counts import HANDEDNESS, is_circular
 from witness_engine.errors import AmbiguousInputError
-from witness_engine.reading import OPTIONS
+from witness_engine.notes import open_questions
+from witness_engine.reading import OPTIONS, FileContents, file_parts
 
 # These have controls of their own, where they matter to the counts.
 _OWN_CONTROLS = ("columns", "handedness", "raw_counts")
@@ -39,6 +40,13 @@ def confirm_defaults(space: Uploads, counts: Counts) -> None:
         if space.inputs.options.count_scale or any(t.count != round(t.count) for t in tallies):
             with st.container(width=360):
                 _option(space, "count_scale", "default")
+    asked = [str(note.option).replace("-", "_") for note in open_questions(counts.notes)]
+    if asked:
+        st.caption("The verdict waits for an answer.")
+        with st.container(horizontal=True):
+            for option in dict.fromkeys(asked + ["where"] * ("pool" in asked)):
+                with st.container(width=360):
+                    _option(space, option, "audit", _parts(space) if option == "sheet" else ())
     if (vouched := space.inputs.options.raw_counts) or signs_of_processing(counts):
         st.checkbox(
             OPTIONS["raw_counts"].label,
@@ -56,6 +64,16 @@ def show_options(space: Uploads) -> None:
             _option(space, name, "option")
 
 
+def _parts(space: Uploads) -> list[str]:
+    """The sheets and paths of the files that a question is about."""
+    asking = (
+        file
+        for file, reading in space.readings().items()
+        if isinstance(reading, FileContents) and open_questions(reading.notes)
+    )
+    return [part.name for file in asking for part in file_parts(file, space.inputs.options)]
+
+
 def _option(space: Uploads, option: str, place: str, choices: Sequence[str] = ()) -> None:
     about, value = OPTIONS[option], getattr(space.inputs.options, option)
     label, name, answer = about.label, f"{place}/{option}", partial(space.answer, option)
@@ -70,13 +88,16 @@ def _option(space: Uploads, option: str, place: str, choices: Sequence[str] = ()
         )
     elif about.kind is float:
         st.number_input(label, 0.0, value=None, step=1.0, format="%g", **bind(name, value, answer))
+    elif about.kind is bool:
+        st.checkbox(label, help=about.help.capitalize(), **bind(name, value, answer))
     elif about.kind is int:
         st.number_input(label, 2, value=None, **bind(name, value, answer))
     else:
         value = ",".join(value) if about.kind is list else value
+        value = "; ".join(map("=".join, value)) if about.kind is dict else value
         st.text_input(
             label,
-            placeholder="As the files say",
+            placeholder=about.metavar if about.kind is dict else "As the files say",
             **bind(name, value or "", lambda text: answer(text.strip() or None)),
         )
 

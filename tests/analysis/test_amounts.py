@@ -186,7 +186,7 @@ def test_the_ladder_is_saved_rechecked_and_reported(cli, rng, tmp_path):
 
 
 def test_dims_that_are_not_those_of_the_counts_are_refused(cli, tmp_path):
-    rows = [f"mub{b},{i}:{j},{300 * (i == j) + i}" for b, i, j in np.ndindex(2, 3, 3)]
+    rows = [f"mub{b},{i}:{j},{300 * (i == j) + i + b}" for b, i, j in np.ndindex(2, 3, 3)]
     (data := tmp_path / "run.csv").write_text("\n".join(["setting,outcome,counts", *rows]))
     assert cli("analyze", "--fit", data, "--dims", "3,3", "--json").json["schmidt_number"] == 3
     refused = cli("analyze", "--fit", data, "--dims", "4,4")

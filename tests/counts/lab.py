@@ -3,9 +3,9 @@
 import io
 import zipfile
 
-import openpyxl
 import pytest
 
+from benchmarks import lab_formats
 from witness_engine import AmbiguousInputError, read_counts
 from witness_engine.reading.lab_files import LabFile, ReadOptions
 from witness_engine.reading.readers import read_file
@@ -22,13 +22,7 @@ def counts_of(content, **options):
 
 
 def workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
+    return lab_formats.workbook(sheets).content
 
 
 def zipped(members):

@@ -43,7 +43,9 @@ def test_circuits_and_bits_are_mapped_as_stated(witness, rng):
     jumbled = [wide[0][:5], *wide[:0:-1], wide[0][:1000], wide[0][1000:]]
     order = [None, *range(len(arrays) - 1, 0, -1), 0, 0]
     circuits = read_ibm_result(newer([{"c": a} for a in jumbled]))
-    assert assess_upload(witness, circuits, settings=order, bits=[2, 0]).points == plain.points
+    mapped = assess_upload(witness, circuits, settings=order, bits=[2, 0]).points[0].readings
+    assert mapped["trained"].left_out == ["Left out: the circuits 0."]
+    assert replace(mapped["trained"], notes=reading.notes) == reading
     doubted = assess_upload(witness, circuits, settings=order, bits=[2, 0], readout_percent=[30])
     assert "readout errors of up to 30.0%" in doubted.points[0].readings["trained"].reason
 

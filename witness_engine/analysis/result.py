@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
 from witness_engine.analysis.premises import FEW_SETTINGS, PREMISES, as_premises
+from witness_engine.notes import left_out_in
 from witness_engine.statistics.apparatus import PLATFORMS
 
 Verdict = Literal["entangled", "inconclusive", "not detected"]
@@ -140,6 +141,11 @@ class Analysis:
         """The platform whose allowances were taken, and why, in words."""
         return f"{PLATFORMS[self.platform]}, {self.platform_reason}" if self.platform else None
 
+    @property
+    def left_out(self) -> list[str]:
+        """The notes that name data which went unused."""
+        return list(map(str, left_out_in(self.notes)))
+
     def showing_nothing(self) -> "Analysis":
         """The same figures, with every bound withdrawn."""
         bounds = (f for f in fields(self) if f.metadata and getattr(self, f.name) is not None)
@@ -168,7 +174,7 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON."""
-        figures = (asdict(self) | {"on_trust": self.on_trust}).items()
+        figures = (asdict(self) | {"on_trust": self.on_trust, "left_out": self.left_out}).items()
         return {name: list(value) if isinstance(value, tuple) else value for name, value in figures}
 
     def rows(self) -> list[tuple[str, str]]:

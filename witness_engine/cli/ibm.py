@@ -186,6 +186,7 @@ def _import(args: argparse.Namespace) -> Outcome:
         bits=parse_indices(args.bits, "bits"),
         readout_percent=uploads.parse_percentages(args.readout_percent),
         name=name,
+        pool=options.pool,
     )
     return run_outcome(_kept(sweep, {file.name: file.content for file in files}), args)
 

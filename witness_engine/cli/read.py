@@ -10,7 +10,7 @@ from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs
 from witness_engine.counts import label_in_name, numbered_label
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
-from witness_engine.notes import as_note
+from witness_engine.notes import as_note, left_out_in
 from witness_engine.reading import (
     OPTIONS,
     Choices,
@@ -45,7 +45,8 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         if option.kind is bool:
             add(flag, action="store_true", help=option.help)
         elif option.kind is dict:
-            add(flag.removesuffix("s"), flag, action="append", default=[], dest=name, **shown)
+            flags = dict.fromkeys([flag.removesuffix("s"), flag])
+            add(*flags, action="append", default=[], dest=name, **shown)
         else:
             add(flag, type=str if option.kind is list else option.kind, choices=choices, **shown)
     add("--layout", metavar="FILE", help="answers that were saved for an earlier file")
@@ -53,10 +54,14 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def reading_options(args: argparse.Namespace) -> ReadOptions:
-    if malformed := [pair for pair in args.columns if "=" not in pair]:
-        raise InputError(f"--column takes ROLE=NAME, not {quoted(malformed[0])}.")
     answers = {name: getattr(args, name) for name in OPTIONS}
-    answers["columns"] = [pair.split("=", 1) for pair in args.columns]
+    for name, option in OPTIONS.items():
+        if option.kind is dict:
+            if malformed := [pair for pair in answers[name] if "=" not in pair]:
+                flag = f"--{name.removesuffix('s')}"
+                raise InputError(f"{flag} takes {option.metavar}, not {quoted(malformed[0])}.")
+            split = str.split if name == "columns" else str.rsplit
+            answers[name] = [split(pair, "=", 1) for pair in answers[name]]
     answers["sheet"] = getattr(args, "register", None) or args.sheet
     options = ReadOptions(**answers)
     return load_layout(args.layout).under(options) if args.layout else options
@@ -97,6 +102,7 @@ def run(args: argparse.Namespace) -> Outcome:
         "seconds": {tally.label: tally.seconds for tally in counts.tallies if tally.seconds},
         "columns": roles,
         "notes": list(counts.notes),
+        "left_out": left_out_in(counts.notes),
         "not_raw": list(counts.not_raw),
         "simulated": counts.simulated,
     }

@@ -13,20 +13,21 @@ from typing import Protocol
 
 import numpy as np
 
-from witness_engine.counts.projectors import ONES, label_of, outcome_tally
-from witness_engine.counts.repeats import added_up
+from witness_engine.counts.projectors import ONES, outcome_tally, setting_of_label
+from witness_engine.counts.repeats import about_repeated_shots, added_up
 from witness_engine.counts.tallies import Counts, SeenOutcomes, Tally
 from witness_engine.errors import AmbiguousInputError, InputError
-from witness_engine.notes import Note
+from witness_engine.notes import Note, question
 from witness_engine.numerics.linalg import Dims
 from witness_engine.states.target import is_too_large
+from witness_engine.statistics.misfit import ACCIDENT
 
 RECORDED = ("together", "separately")
 MISSING_OUTCOMES = ("zero", "unmeasured")
 MAX_ROWS = 1_000_000
 # From here on, two equal totals are taken for a fixed number of shots.
 _MANY_SHOTS = 100
-_ACCIDENT = 0.01
+_RARE = 0.01
 _FIXED = (
     "The totals show a fixed number of shots, so a setting's outcomes are read as those "
     "of the same shots, and any that is not listed as zero."
@@ -50,12 +51,15 @@ class Answers(Protocol):
     @property
     def qubits(self) -> int | None: ...
 
+    @property
+    def pool(self) -> bool: ...
+
 
 def complete_table(tallies: Sequence[Tally], options: Answers) -> Counts:
     """A table's rows with their groups, its repeats added up, and the zeros that it leaves out."""
     plain = all("_" in tally.label for tally in tallies)
     settings = _by_setting(tallies)
-    fixed = plain and options.recorded != "separately" and _has_fixed_shots(settings)
+    fixed = plain and options.recorded != "separately" and shots_are_fixed(_totals(settings))
     together = fixed or options.recorded == "together"
     notes: tuple[str, ...] = ()
     if fixed:
@@ -68,7 +72,7 @@ def complete_table(tallies: Sequence[Tally], options: Answers) -> Counts:
         if not fixed and options.missing_outcomes != "zero":
             _require_whole_repeats(settings)
         tallies = [_in_group(tally) for tally in tallies]
-    added = added_up(tallies)
+    added = added_up(tallies, pool=options.pool)
     counts = Counts(tallies=tuple(added.tallies), notes=notes + added.notes, not_raw=added.not_raw)
     settings = _by_setting(counts.tallies)
     if any(ONES in tally.label for tally in tallies):
@@ -78,6 +82,8 @@ def complete_table(tallies: Sequence[Tally], options: Answers) -> Counts:
     whole = len(counts.tallies) == len(settings) * math.prod(dims)
     if not whole and options.missing_outcomes == "unmeasured":
         return counts
+    if fixed and not (whole or options.missing_outcomes or options.recorded):
+        counts = replace(counts, notes=(*counts.notes, *_about_equal_totals(_totals(settings))))
     if not (whole or fixed or options.missing_outcomes):
         if options.recorded != "separately":
             _ask_about_gaps(settings, dims)
@@ -127,7 +133,11 @@ def complete_shots(
         raise _ask_if_together(f"The outcomes are strings of {max(widths):,} bits.")
     if options.missing_outcomes == "unmeasured" and not every_shot:
         raise InputError("Shots measure every outcome, so those that are left out count as zero.")
-    return Counts(sparse=joined, notes=(_FIXED,) * fixed)
+    notes: tuple[str, ...] = (_FIXED,) * fixed
+    if not (every_shot or options.missing_outcomes or options.recorded):
+        notes += _about_equal_totals([seen.counts.sum() for seen in joined])
+    notes += about_repeated_shots(by_setting.values(), pool=options.pool)
+    return Counts(sparse=joined, notes=notes)
 
 
 def shots_are_fixed(totals: Collection[float]) -> bool:
@@ -144,10 +154,28 @@ def shots_are_fixed(totals: Collection[float]) -> bool:
 
 
 def _agree(total: float, times: int) -> bool:
-    chance = (2 * math.pi * max(total, 1)) ** ((1 - times) / 2)  # of equal Poisson totals
-    if _is_round(total, 10):
-        chance /= 10
-    return times > 1 and (total >= _MANY_SHOTS or chance < _ACCIDENT)
+    return times > 1 and (total >= _MANY_SHOTS or _chance_of_agreeing(total, times) < _RARE)
+
+
+def _chance_of_agreeing(total: float, times: int) -> float:
+    """That so many Poisson totals are equal, and as round as this one."""
+    return (2 * math.pi * max(total, 1)) ** ((1 - times) / 2) / (10 if _is_round(total, 10) else 1)
+
+
+def could_agree_by_accident(totals: Collection[float]) -> bool:
+    """Whether equal totals are neither round, nor too rare for Poisson counts."""
+    chance = 1.0
+    for total, times in Counter(totals).items():
+        chance *= _chance_of_agreeing(total, times) * (not _is_round(total, 50))
+    return bool(chance > ACCIDENT)
+
+
+def _about_equal_totals(totals: Collection[float]) -> tuple[Note, ...]:
+    asked = (
+        "Outcomes are missing, and the settings' totals could be equal by accident, so rows may be "
+        "lost. Add them, or say whether their count is zero or they were not measured."
+    )
+    return (question(asked, "missing-outcomes"),) * could_agree_by_accident(totals)
 
 
 def _is_round(total: float, step: int) -> bool:
@@ -170,29 +198,19 @@ def _ask_about_gaps(settings: dict[str, list[Tally]], dims: Dims) -> None:
     )
 
 
-def _setting_of(label: str) -> str:
-    if "_" in label:
-        return label.split("_")[0]
-    return (
-        label.translate(str.maketrans("HVDARL", "ZZXXYY"))
-        if label.isalpha() and label_of(label)
-        else ""
-    )
-
-
 def _by_setting(tallies: Sequence[Tally]) -> dict[str, list[Tally]]:
     settings = defaultdict(list)
     for tally in tallies:
-        settings[_setting_of(tally.label)].append(tally)
+        settings[setting_of_label(tally.label)].append(tally)
     return dict(settings)
 
 
-def _has_fixed_shots(settings: dict[str, list[Tally]]) -> bool:
-    return shots_are_fixed([sum(tally.count for tally in rows) for rows in settings.values()])
+def _totals(settings: dict[str, list[Tally]]) -> list[float]:
+    return [sum(tally.count for tally in rows) for rows in settings.values()]
 
 
 def _in_group(tally: Tally) -> Tally:
-    return replace(tally, group=_setting_of(tally.label))
+    return replace(tally, group=setting_of_label(tally.label))
 
 
 def _require_whole_repeats(settings: dict[str, list[Tally]]) -> None:

@@ -89,6 +89,14 @@ def label_of(text: str, *, bare_angles: bool = False) -> str | None:
     return ",".join(arms) if whole and 1 < len(arms) <= MAX_PARTIES else None
 
 
+def setting_of_label(label: str) -> str:
+    """`XY` for `XY_01` or `DL`, and nothing for a polariser's angles."""
+    if "_" in label:
+        return label.split("_")[0]
+    is_letters = label.isalpha() and label_of(label)
+    return label.translate(str.maketrans("HVDARL", "ZZXXYY")) if is_letters else ""
+
+
 def angle_in(cell: str, number: Callable[[str], float | None]) -> float | None:
     """The number in `22.5`, `22,5°` or `22.5 deg`, as the file's own `number` reads it."""
     angle = number(re.sub(r"(?i)\s*(°|º|deg\w*)$", "", cell))

@@ -1,19 +1,23 @@
 """A projector that was recorded more than once: its counts add up, and so do its times."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from witness_engine.counts.tallies import Tally
+from witness_engine.counts.tallies import SeenOutcomes, Tally
 from witness_engine.errors import InputError
-from witness_engine.notes import warning
+from witness_engine.notes import Note, question, warning
+from witness_engine.numerics.linalg import Array
+from witness_engine.statistics.misfit import chance_limit, deviances
 
 # Two recordings of this many counts, at each of several projectors, never agree by chance.
 _MANY = 30
 _SEVERAL = 3
+# Between repeats, a rate may drift by this share of itself, and an outcome by this of the shots.
+_RATE_DRIFT, _SHARE_DRIFT = 0.05, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +30,11 @@ class Added:
     not_raw: tuple[str, ...] = ()
 
 
-def added_up(tallies: Sequence[Tally]) -> Added:
-    """One tally a projector. Where no times are stated, every recording counts as equally long."""
+def added_up(tallies: Sequence[Tally], *, pool: bool = False) -> Added:
+    """One tally a projector. Where no times are stated, every recording counts as equally long.
+
+    Repeats that disagree raise a question among the notes, or with `pool` only a warning.
+    """
     projectors = list(map(_projector, tallies))
     if len(set(projectors)) == len(tallies):
         return Added(list(tallies), [[position] for position in range(len(tallies))])
@@ -47,7 +54,9 @@ def added_up(tallies: Sequence[Tally]) -> Added:
     names = " and ".join(list(dict.fromkeys(tally.label for tally in repeated[0]))[:2])
     note = f"Repeats were added up, with their times, for {len(repeated)} of the projectors, such "
     note += f"as {names}." + " Every recording counts as one second." * uneven
-    return Added(sums, members, (note, *_disagreement(repeated)), _copies(repeated))
+    return Added(
+        sums, members, (note, *_about(_disagreement(repeated), pool=pool)), _copies(repeated)
+    )
 
 
 def _projector(tally: Tally) -> Hashable:
@@ -95,22 +104,71 @@ def _sum(same: Sequence[Tally], uneven: bool) -> Tally:
         seconds=sum(times) if first.seconds or uneven else None,
         background=total("background"),
         curve_total=total("curve_total"),
+        accidentals=total("accidentals"),
+        singles=tuple(map(sum, zip(*(tally.singles for tally in same), strict=False))),
         efficiency=exposure / sum(times) or None,
     )
 
 
-def _disagreement(repeated: Sequence[Sequence[Tally]]) -> Iterator[str]:
-    """Adding up hides an unsteady source or a wrong label, so a clear case is named."""
-    for same in (same for same in repeated if same[0].group is None):
-        counts, times = np.array([(tally.count, tally.seconds or 1.0) for tally in same]).T
-        expected = counts.sum() * times / times.sum()
-        if (np.abs(counts - expected) > 5 * np.sqrt(expected + 1) + 0.05 * expected).any():
-            rates = counts / times
-            yield warning(
-                f"the repeats of {same[0].label} disagree, with rates from {rates.min():g} to "
-                f"{rates.max():g}. Check their labels, and the source's drift."
+def about_repeated_shots(
+    settings: Collection[Sequence[SeenOutcomes]], *, pool: bool
+) -> tuple[Note, ...]:
+    """The same question for the repeats of each setting, by their numbers of ones."""
+    for same in (same for same in settings if len(same) > 1):
+        ones = [
+            s.bits.ones() if s.bits else s.outcomes.reshape(len(s.counts), -1).sum(1) for s in same
+        ]
+        size = max(each.max(initial=0) for each in ones) + 1
+        table = [np.bincount(k, seen.counts, size) for k, seen in zip(ones, same, strict=True)]
+        if _shares_differ(np.array(table), len(settings)):
+            return _about(f"the repeats of {same[0].name} disagree in their outcomes", pool=pool)
+    return ()
+
+
+def _about(disagreement: str, *, pool: bool) -> tuple[Note, ...]:
+    if not disagreement:
+        return ()
+    if pool:
+        return (warning(f"{disagreement}. They were pooled, as chosen."),)
+    asked = (
+        f"Beyond chance and drift, {disagreement}. Check their labels and times, and that no zero "
+        "stands for a repeat that was not taken. If they do belong together, pool them."
+    )
+    return (question(asked, "pool"),)
+
+
+def _disagreement(repeated: Sequence[Sequence[Tally]]) -> str:
+    """Adding up would hide an unsteady source, a wrong label or another experiment."""
+    groups = defaultdict(list)
+    for same in repeated:
+        if same[0].group is not None:
+            groups[same[0].group].append(same)
+            continue
+        counts, times = np.array([(t.count, t.seconds or 1.0) for t in same]).T
+        exposures = times * [tally.efficiency or 1.0 for tally in same]
+        expected = counts.sum() * exposures / exposures.sum()
+        misfit = deviances(counts, expected, _RATE_DRIFT * expected).sum()
+        if misfit > chance_limit(len(same) - 1, len(repeated)):
+            rates = f"rates from {(counts / times).min():g} to {(counts / times).max():g}"
+            return f"the repeats of {same[0].label} disagree, with {rates}"
+    for outcomes in groups.values():
+        # An outcome that some repeats do not list cannot be dealt to them.
+        most = max(map(len, outcomes))
+        table = np.array([[t.count for t in same] for same in outcomes if len(same) == most])
+        if _shares_differ(table.T, len(groups)):
+            return (
+                f"the repeats of the setting of {outcomes[0][0].label} disagree in their outcomes"
             )
-            return
+    return ""
+
+
+def _shares_differ(table: Array, tests: int) -> bool:
+    """`table` has a row for each repeat, and a column for each outcome."""
+    shots = table.sum(axis=1, keepdims=True)
+    expected = shots * table.sum(axis=0) / max(table.sum(), 1)
+    freedom = (len(table) - 1) * (np.count_nonzero(table.sum(axis=0)) - 1)
+    misfit = deviances(table, expected, _SHARE_DRIFT * shots).sum()
+    return bool(misfit > chance_limit(max(int(freedom), 1), tests))
 
 
 def _copies(repeated: Sequence[Sequence[Tally]]) -> tuple[str, ...]:

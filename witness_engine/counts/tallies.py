@@ -29,6 +29,8 @@ class Tally:
     of the count that accidentals are expected to make up. The verdict never uses it.
     `curve_total` is the sum of the whole histogram, where the count is that of a window.
     `efficiency` is the stated one of its detectors together, on any scale common to the tallies.
+    `accidentals` is the part of the histogram far from its peak, and `singles` has each detector's
+    own clicks. They serve only to check the recording.
     """
 
     label: str
@@ -41,6 +43,8 @@ class Tally:
     background: float | None = None
     curve_total: float | None = None
     efficiency: float | None = None
+    accidentals: float | None = None
+    singles: tuple[float, ...] = ()
 
 
 class _PackedField:

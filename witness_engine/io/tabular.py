@@ -168,7 +168,7 @@ def read_table(
     text = decode_text(content) if isinstance(content, bytes) else content
     if text.count("\n") > MAX_LINES:
         raise InputError(f"The file has more than {MAX_LINES:,} lines, which is the limit.")
-    lines = text.split("\n")
+    lines = _with_whole_cells(text.split("\n"))
     if declared := re.fullmatch(r'"?sep=([^"])"?', lines[0].strip(" "), re.IGNORECASE):
         table = TextTable(["", *lines[1:]], declared[1])
     else:
@@ -178,6 +178,17 @@ def read_table(
     if decimal_mark not in DECIMAL_MARKS:
         raise InputError(f"The decimal mark is point or comma, not {quoted(decimal_mark)}.")
     return replace(table, decimal_mark=DECIMAL_MARKS[decimal_mark])
+
+
+def _with_whole_cells(lines: list[str]) -> list[str]:
+    """A heading in quotation marks may run over a few lines. Empty lines keep the numbering."""
+    for at, line in enumerate(lines[:_SAMPLED_LINES]):
+        if line.count('"') % 2 and lines[at] is line and re.search(r'(^|[,;\t])"[^"]*$', line):
+            below = enumerate(lines[at + 1 : at + 4], at + 1)
+            last = next((n for n, other in below if other.count('"') % 2), at)
+            if re.match(r'[^"]*"([,;\t]|$)', lines[last]) and not COMMENT.match(line):
+                lines[at : last + 1] = [" ".join(lines[at : last + 1])] + [""] * (last - at)
+    return lines
 
 
 def _find_separator(lines: list[str]) -> str | None:

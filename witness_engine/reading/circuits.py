@@ -8,7 +8,13 @@ from typing import Any
 from witness_engine.counts.tallies import Counts
 from witness_engine.reading.dataset import assemble
 from witness_engine.reading.formats.ibm import CircuitCounts
-from witness_engine.reading.lab_files import Choices, FileContents, LabFile, ReadOptions
+from witness_engine.reading.lab_files import (
+    Choices,
+    FileContents,
+    LabFile,
+    NamedCircuit,
+    ReadOptions,
+)
 from witness_engine.reading.readers import read_by_circuit
 
 
@@ -34,10 +40,11 @@ def circuits_of(whole: Counts, first: FileContents) -> tuple[CircuitCounts, ...]
     """
     by_name = defaultdict(list)
 
-    def circuit(record: Counts, setting: str | None, bits: int) -> CircuitCounts:
+    def circuit(record: Counts, own: NamedCircuit) -> CircuitCounts:
+        setting, bits = own.setting, own.bits
         counts: Counter[str] = Counter()
         for label, count in record.outcome_counts():
-            counts[label[:bits] if first.circuits else label] += count
+            counts[label[:bits] if first.circuits and bits else label] += count
         return CircuitCounts(
             first.parts[0] if first.circuits else "",
             bits,
@@ -49,17 +56,22 @@ def circuits_of(whole: Counts, first: FileContents) -> tuple[CircuitCounts, ...]
             by_ones=any(seen.by_ones for seen in record.sparse),
             record=record,
             is_named_by_user=first.is_named_by_user,
+            delay_us=own.delay_us,
+            witness=own.witness,
         )
 
     if not whole.is_by_setting:
-        return (circuit(whole, "", 0),)
+        return (circuit(whole, NamedCircuit("", 0)),)
     for tally in whole.tallies:
         by_name[tally.label.partition("_")[0]].append(tally)
     records = {name: replace(whole, tallies=tuple(own)) for name, own in by_name.items()}
     records |= {seen.name: replace(whole, sparse=(seen,)) for seen in whole.sparse}
     if first.circuits:
-        return tuple(circuit(records[f"s{n}"], *own) for n, own in enumerate(first.circuits))
-    return tuple(circuit(own, name.removeprefix("s"), _width(own)) for name, own in records.items())
+        return tuple(circuit(records[f"s{n}"], own) for n, own in enumerate(first.circuits))
+    return tuple(
+        circuit(own, NamedCircuit(name.removeprefix("s"), _width(own)))
+        for name, own in records.items()
+    )
 
 
 def _width(record: Counts) -> int:

@@ -22,6 +22,7 @@ from witness_engine.counts.window import Profile, Window
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.notes import left_out
 from witness_engine.numerics.linalg import Array
+from witness_engine.reading.audit.floors import away_from_peak, floor_is_poisson
 from witness_engine.reading.exposures import ask_about_differences, evenly_stated, times_note
 from witness_engine.reading.histograms.copies import identical_curves
 from witness_engine.reading.lab_files import (
@@ -29,6 +30,7 @@ from witness_engine.reading.lab_files import (
     Curve,
     FileContents,
     ReadOptions,
+    confirmed_by_all,
     first_few,
     naming,
 )
@@ -37,6 +39,8 @@ from witness_engine.reading.objects import as_files
 from witness_engine.reading.options import OPTIONS
 from witness_engine.reading.readers import read_file
 from witness_engine.reading.tables.headings import counts_column
+
+_CLIPPED = "the floor of the histograms scatters more than counts do, as if it had been subtracted"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,6 +79,8 @@ def read_counts(
     recorded: str | None = None,
     missing_outcomes: str | None = None,
     raw_counts: bool = False,
+    pool: bool = False,
+    where: Mapping[str, object] | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     angles: str | None = None,
@@ -134,13 +140,16 @@ def assemble(readings: Sequence[FileContents], options: ReadOptions, choices: Ch
     # Files that show different platforms show none.
     platforms = dict(reading.platform for reading in readings)
     platform, platform_sign = platforms.popitem() if len(platforms) == 1 else ("photonic", "")
+    signs += dataset.counts.not_raw
+    confirmed = {*dataset.counts.confirmed, *confirmed_by_all(readings)}
     counts = replace(
         dataset.counts,
+        confirmed=() if signs else tuple(sorted(confirmed)),
         platform=platform,
         platform_sign=platform_sign,
         simulated=any(reading.simulated for reading in readings),
         notes=tuple(dict.fromkeys([*notes, *dataset.counts.notes])),
-        not_raw=tuple(dict.fromkeys([*signs, *dataset.counts.not_raw])),
+        not_raw=tuple(dict.fromkeys(signs)),
         vouched=options.raw_counts,
         bit_order_is_open=any(reading.bit_order_is_open for reading in readings),
     )
@@ -190,7 +199,7 @@ def _from_tables(
     if sparse := [seen for reading in readings for seen in reading.sparse]:
         counts = complete_shots(sparse, tallies, options, every_shot=every_shot)
     elif any(tally.group for tally in tallies):
-        added = added_up(tallies)
+        added = added_up(tallies, pool=options.pool)
         counts = Counts(tallies=tuple(added.tallies), notes=added.notes, not_raw=added.not_raw)
     elif every_shot:
         counts = complete_table(
@@ -232,17 +241,19 @@ def _from_curves(
     untimed = [curve.exposure for name, curve in used.items() if name not in choices.seconds]
     ask_about_differences(untimed, options)
     within = matrix[:, profile.bins(window)].sum(axis=1)
+    floors = matrix[:, away_from_peak(profile, window)]
     recordings = [
         replace(
             _projector_of(name, labels[name], options),
             count=float(count),
             curve_total=float(curve.counts.sum()),
+            accidentals=float(floor.sum()) if floor.size else None,
             seconds=choices.seconds.get(name, curve.seconds),
             efficiency=curve.exposure.efficiency,
         )
-        for (name, curve), count in zip(used.items(), within, strict=True)
+        for (name, curve), count, floor in zip(used.items(), within, floors, strict=True)
     ]
-    added, names = added_up(evenly_stated(recordings)), list(used)
+    added, names = added_up(evenly_stated(recordings), pool=options.pool), list(used)
     sources = [[names[position] for position in members] for members in added.members]
     _require_even_repeats(recordings, added, sources)
     tallies, found_labels = tuple(added.tallies), [tally.label for tally in recordings]
@@ -256,13 +267,17 @@ def _from_curves(
     notes += angle_note(found_labels, options.angles)
     if unused := [name for name in curves if name not in used]:
         notes += (left_out(f"{first_few(unused)}.", "having no projector"),)
+    is_poisson = floor_is_poisson(floors)
+    is_timed = not choices.seconds and all(curve.seconds for curve in used.values())
     counts = Counts(
         tallies=tallies,
         noise_fraction=profile.noise_fraction(window),
         window=window,
         notes=notes,
         identical=identical_curves(used),
-        not_raw=tuple(sign for curve in used.values() for sign in curve.not_raw),
+        not_raw=tuple(sign for curve in used.values() for sign in curve.not_raw)
+        + (_CLIPPED,) * (is_poisson is False),
+        confirmed=("raw",) * bool(is_poisson) + ("times",) * is_timed,
     )
     return Dataset(counts=counts, sources=tuple(map(" + ".join, sources)), histograms=histograms)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from witness_engine.counts.tallies import SeenOutcomes, Tally
 from witness_engine.errors import AmbiguousInputError, InputError
@@ -83,14 +83,23 @@ class Curve:
         return bool((self.counts == self.counts.round()).all())
 
 
+class NamedCircuit(NamedTuple):
+    """`witness` is that of a table which a sweep exported."""
+
+    setting: str | None
+    bits: int
+    delay_us: float | None = None
+    witness: str = ""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FileContents:
     """What one file holds: histograms, or else a table of counts.
 
     `parts` names the sheets or paths that were read, and `roles` the columns of the first.
-    `lists_shots` is as in `Part`, and `exposures` has one entry a table. `sparse`, `not_raw` and
-    `bit_order_is_open` are as in `Counts`. `device_sign` says what shows a device in the file.
-    A file that is read by circuit has each one's own setting and bits in `circuits`.
+    `lists_shots` is as in `Part`, and `exposures` has one entry a table. `sparse`, `not_raw`,
+    `confirmed` and `bit_order_is_open` are as in `Counts`. `device_sign` says what shows a device
+    in the file. A file that is read by circuit has what it says of each one in `circuits`.
     """
 
     name: str = ""
@@ -106,7 +115,8 @@ class FileContents:
     bit_order_is_open: bool = False
     exposures: tuple[Exposure, ...] = ()
     device_sign: str = ""
-    circuits: tuple[tuple[str | None, int], ...] = ()
+    confirmed: tuple[str, ...] = ()
+    circuits: tuple[NamedCircuit, ...] = ()
     is_named_by_user: bool = False
 
     @property
@@ -130,6 +140,10 @@ class FileContents:
         if len(self.curves) == 1:
             return {self.name: self.curves[0]}
         return {f"{self.name}: {curve.title}": curve for curve in self.curves}
+
+
+def confirmed_by_all(readings: Iterable[FileContents]) -> tuple[str, ...]:
+    return tuple(sorted(set.intersection(*(set(reading.confirmed) for reading in readings))))
 
 
 @contextmanager

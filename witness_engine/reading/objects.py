@@ -31,8 +31,10 @@ def as_files(sources: Iterable[object]) -> list[LabFile]:
 def _file(source: Any) -> LabFile:
     if isinstance(source, LabFile):
         return source
+    if np.ma.is_masked(source):
+        source = source.astype(float).filled(np.nan)
     if isinstance(source, np.ndarray) and not source.dtype.hasobject:
-        np.save(stream := io.BytesIO(), source)
+        np.save(stream := io.BytesIO(), np.asarray(source))
         return LabFile("The array", stream.getvalue())
     if _are_circuits(source) or (isinstance(source, Mapping) and _is_nested(source)):
         return _document(source)

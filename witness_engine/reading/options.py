@@ -90,6 +90,19 @@ class ReadOptions:
         kind=bool,
         for_one_file=True,
     )
+    pool: bool = _option(
+        "Pool repeats that differ",
+        "add up repeats that disagree, or that a column or a field tells apart",
+        kind=bool,
+        for_one_file=True,
+    )
+    where: Any = _option(  # noqa: RUF009
+        "Only the rows where",
+        "take only the rows with this value in this column; repeatable",
+        kind=dict,
+        metavar="COLUMN=VALUE",
+        for_one_file=True,
+    )
     columns: Any = _option(  # noqa: RUF009 (it returns a field)
         "Roles of the columns",
         "a column's role, by its heading or letter: projector, party0, party1, setting, outcome, "
@@ -166,6 +179,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", role_pairs(self.columns or ()))
+        object.__setattr__(self, "where", _pairs("where", self.where))
         object.__setattr__(self, "settings", _names(self.settings))
         for name, option in OPTIONS.items():
             value, words = getattr(self, name), name.removesuffix("_ps").replace("_", " ")
@@ -203,6 +217,17 @@ def _names(settings: object) -> tuple[str, ...]:
     if not isinstance(listed, Iterable):
         raise InputError(f"settings is a list of names such as XX,YY,ZZ, not {quoted(settings)}.")
     return tuple(filter(None, (str(name).strip() for name in listed)))
+
+
+def _pairs(name: str, given: Any) -> tuple[tuple[str, str], ...]:
+    """From a dictionary, from pairs, or from text such as `a=1; b=2`."""
+    if isinstance(given, str):
+        given = [entry.rsplit("=", 1) for entry in re.split(r"[;\n]", given) if entry.strip()]
+    listed = given.items() if isinstance(given, Mapping) else given or ()
+    try:
+        return tuple((str(key).strip(), str(value).strip()) for key, value in listed)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} takes {OPTIONS[name].metavar}, not {quoted(given)}.") from None
 
 
 def _require_among(what: str, value: str | None, *allowed: str) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,14 @@ MAX_COLUMNS = 256
 SAMPLED_ROWS = 200
 
 
+class StatedShots(NamedTuple):
+    """The shots that a file states for a setting or a circuit, and the sum of its counts."""
+
+    name: str
+    stated: float
+    total: float
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Part:
     """`columns` hold the cells as text. An array's axes and a JSON's levels are columns too.
@@ -24,7 +33,7 @@ class Part:
     the cells suggest it. `remarks` is the text around the table, each piece with its line, and
     `lines` has the line of each row. `bit_order` is None where the format does not fix it.
     `lists_shots` says that every shot is here, so that what is not listed never occurred.
-    `device_sign` is as in `FileContents`.
+    `device_sign` is as in `FileContents`. `shots` is None where the table itself may state them.
     """
 
     name: str = ""
@@ -39,6 +48,7 @@ class Part:
     simulated: bool = False
     notes: tuple[str, ...] = ()
     device_sign: str = ""
+    shots: Sequence[StatedShots] | None = None
 
     @property
     def size(self) -> int:
@@ -90,9 +100,12 @@ class Part:
                 raise InputError(f"{self.place(row)} {found} in {quoted(self.names[column])}.")
         return values
 
-    def keeping(self, rows: Sequence[int]) -> "Part":
+    def noting(self, *notes: str) -> "Part":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def keeping(self, rows: Sequence[int], *notes: str) -> "Part":
         return replace(
-            self,
+            self.noting(*notes),
             columns=[[cells[row] for row in rows] for cells in self.columns],
             lines=None if self.lines is None else [self.lines[row] for row in rows],
         )

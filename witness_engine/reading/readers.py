@@ -9,7 +9,6 @@ from typing import NamedTuple
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.io.file_kinds import is_witness_file, refuse_picture
 from witness_engine.io.tabular import decode_text, read_table
-from witness_engine.reading.exposures import timed_by_name
 from witness_engine.reading.formats import excel, kwiat, picoquant
 from witness_engine.reading.lab_files import FileContents, LabFile, ReadOptions, naming
 from witness_engine.reading.nested.contents import Nested
@@ -17,9 +16,11 @@ from witness_engine.reading.nested.files import nested_arrays, nested_text
 from witness_engine.reading.parts import Part
 from witness_engine.reading.refusals import TIME_TAGS, are_binary_tags
 from witness_engine.reading.remarks import says_simulated
+from witness_engine.reading.sheets import under_name
 from witness_engine.reading.sources import MAX_FILE_BYTES, is_workbook, is_zip, open_zip
 from witness_engine.reading.tables.bit_strings import long_part, read_bit_strings
 from witness_engine.reading.tables.protocols import protocol_part
+from witness_engine.reading.tables.sweeps import may_be_a_sweep, read_sweep
 from witness_engine.reading.tables.text import read_grid
 from witness_engine.reading.tables.text_parts import table_part
 
@@ -48,10 +49,14 @@ class Source:
 
 
 class OpenedFile(NamedTuple):
-    """What a reader offers for a file of its own kind. `Nested` has the same two methods."""
+    """What a reader offers for a file of its own kind. `Nested` has the same methods."""
 
     read: Callable[[], FileContents]
     parts: Callable[[], list[Part]] = list
+    read_sweep: Callable[[], FileContents | None] = lambda: None
+
+    def read_by_circuit(self) -> FileContents:
+        return self.read_sweep() or self.read()
 
 
 def read_file(file: LabFile, options: ReadOptions | None = None) -> FileContents:
@@ -70,8 +75,7 @@ def read_by_circuit(file: LabFile, options: ReadOptions, *, alone: bool = True) 
         try:
             with naming(file.name):
                 opened = _opened(file, replace(options, settings=()))
-                read = opened.read_by_circuit if isinstance(opened, Nested) else opened.read
-                return _of_file(file, options, read())
+                return _of_file(file, options, opened.read_by_circuit())
         except AmbiguousInputError as question:
             if question.option != "settings" or not options.settings:
                 raise
@@ -96,7 +100,7 @@ def _opened(file: LabFile, options: ReadOptions) -> OpenedFile | Nested:
 
 
 def _of_file(file: LabFile, options: ReadOptions, contents: FileContents) -> FileContents:
-    return replace(timed_by_name(contents, file.name, options), name=file.name)
+    return replace(under_name(contents, file.name, options), name=file.name)
 
 
 def _picoquant(source: Source) -> OpenedFile | None:
@@ -118,7 +122,13 @@ def _workbook(source: Source) -> OpenedFile | None:
                 found.append(table_part(excel.sheet_table(text, source.options), title))
         return [part for part in found if part]
 
-    return OpenedFile(partial(excel.read_workbook, source.content, source.options), parts)
+    def sweep() -> FileContents | None:
+        if len(found := parts()) != 1 or not (reading := read_sweep(found[0], source.options)):
+            return None
+        cells = (cell for column in found[0].columns for cell in column[:1])
+        return replace(reading, simulated=says_simulated(enumerate(cells)))
+
+    return OpenedFile(partial(excel.read_workbook, source.content, source.options), parts, sweep)
 
 
 def _other_binary(source: Source) -> None:
@@ -154,7 +164,12 @@ def _text(source: Source) -> OpenedFile:
         part = protocol_part(table.lines, name, options.decimal_mark) or table_part(table, name)
         return [part] if part else []
 
-    return OpenedFile(lambda: source.marked(read()), parts)
+    def sweep() -> FileContents | None:
+        found = parts() if may_be_a_sweep(source.text) else []
+        reading = read_sweep(found[0], options) if found else None
+        return reading and source.marked(reading)
+
+    return OpenedFile(lambda: source.marked(read()), parts, sweep)
 
 
 # The first that knows the file reads it. A reader returns None for a file of another kind.

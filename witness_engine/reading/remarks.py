@@ -31,9 +31,13 @@ _UNDERSTOOD = re.compile(
     r"delay|phase|deg|lambda|state|qubits?|shots|efficienc\w+|eff|eta|"
     r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\b"
 )
+_BACKGROUND = r"(?:acc|accs|accid[a-z]*|background|bg|bkg|dark|darks|randoms?|floor|noise)"
 _PROCESSED = re.compile(
     r"(?i)(?<![a-z])(corrected|correction|corr\.? for|subtract\w*|normali[sz]ed|norm|percent\w*|"
-    r"mitigated|(re)?scaled|net|korrigiert\w*|normiert\w*)(?![a-z])"
+    r"mitigated|(re)?scaled|net|korrigiert\w*|normiert\w*|quasi ?(dist|prob)\w*|"
+    rf"{_BACKGROUND}( counts)?( (were|was|are))?[ _-]?(removed|sub|corr|free|taken off)|"
+    rf"(minus|less|removed|removing|sans) (the )?{_BACKGROUND}|"
+    r"(true|real) (coinc\w*|cc))(?![a-z])"
 )
 _DENIED = re.compile(r"(?i)(?<![a-z])(no|not|non|never|without|before|nicht|ohne)(?![a-z])")
 _SWITCHED_OFF = re.compile(
@@ -166,6 +170,21 @@ def signs_of_processing(headings: Iterable[str], remarks: Iterable[str]) -> tupl
             if _says_processed(prose):
                 signs.append(f"a comment says {quoted(clause.strip('#%/ ,;'), 60)}")
     return tuple(dict.fromkeys(signs))[:3]
+
+
+def signs_in_names(names: Iterable[str]) -> tuple[str, ...]:
+    """The same for the names of folders, files, sheets and keys, which are read as comments are."""
+    pieces = dict.fromkeys(piece for name in names for piece in re.split(r"[/\\]", name))
+    said = (p for p in pieces if signs_of_processing((), [" ".join(time.words(p))]))
+    return tuple(f"the name {quoted(piece)} says that they were processed" for piece in said)[:1]
+
+
+def says_raw(name: str) -> bool:
+    return bool({"raw", "measured", "uncorrected", "gross"} & set(time.words(name)))
+
+
+def is_taken_off(heading: str) -> bool:
+    return any(re.fullmatch(_BACKGROUND, word) for word in time.words(heading))
 
 
 def is_processed(heading: str) -> bool:

@@ -6,9 +6,16 @@ from dataclasses import replace
 
 from witness_engine.counts.projectors import label_in_name
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
-from witness_engine.notes import left_out
+from witness_engine.notes import Note, left_out, question
 from witness_engine.reading.exposures import timed_by_name
-from witness_engine.reading.lab_files import FileContents, ReadOptions, first_few, naming
+from witness_engine.reading.lab_files import (
+    FileContents,
+    ReadOptions,
+    confirmed_by_all,
+    first_few,
+    naming,
+)
+from witness_engine.reading.remarks import signs_in_names
 from witness_engine.reading.values import NoDataError
 
 ALL_SHEETS = "all"
@@ -26,10 +33,22 @@ def sheet_named(names: Sequence[str], wanted: str) -> str:
     raise InputError(f"There is no sheet or path named {quoted(wanted)}. The file has {listed}.")
 
 
+def under_name(contents: FileContents, name: str, options: ReadOptions) -> FileContents:
+    """With what the name of its file or sheet says: a recording time, or that it is not raw."""
+    signs = (*contents.not_raw, *signs_in_names([name]))
+    return replace(timed_by_name(contents, name, options), not_raw=signs)
+
+
 def read_sheets(
-    readers: Mapping[str, Callable[[], FileContents]], options: ReadOptions, noun: str = "Sheet"
+    readers: Mapping[str, Callable[[], FileContents]],
+    options: ReadOptions,
+    whole_numbers: Callable[[str], int],
+    noun: str = "Sheet",
 ) -> FileContents:
-    """`readers` reads each sheet by its name. One that cannot be read is left out with a note."""
+    """`readers` reads each sheet by its name. One that cannot be read is left out with a note.
+
+    It is asked about if it has enough `whole_numbers` to be the real data.
+    """
     wants_all = (options.sheet or "").lower() == ALL_SHEETS and options.sheet not in readers
     names = list(readers)
     if options.sheet and not wants_all:
@@ -39,7 +58,7 @@ def read_sheets(
     for name in names:
         try:
             with naming(f"{noun} {quoted(name)}"):
-                readings[name] = timed_by_name(readers[name](), name, options)
+                readings[name] = under_name(readers[name](), name, options)
         except InputError as error:
             errors[name] = error
     damaged = {name: e for name, e in errors.items() if not isinstance(e, NoDataError)}
@@ -56,7 +75,22 @@ def read_sheets(
     notes = list(map(left_out, damaged.values()))[:5]
     if others := [quoted(name) for name in readings if name not in kept]:
         notes.append(left_out(f"{first_few(others, 8)}.", "as working and not raw counts"))
+    if unread := [quoted(name) for name in readers if name not in (*readings, *damaged)]:
+        why = "having no counts" if len(names) > 1 else "as chosen"
+        notes.append(left_out(f"{first_few(unread, 8)}.", why, "info"))
+    size = min(len(reading.tallies) for reading in kept.values())
+    for name in damaged if size and not wants_all else ():
+        if whole_numbers(name) >= size and not _SCRATCH.search(name):
+            notes.append(could_be_the_data(name, next(iter(kept))))
     return _joined(kept, notes)
+
+
+def could_be_the_data(name: str, taken: str) -> Note:
+    return question(
+        f"The counts are those of {quoted(taken, 80)}, but {quoted(name, 80)} could be the real "
+        "data. Choose the one to read.",
+        "sheet",
+    )
 
 
 def _of_the_run(readings: dict[str, FileContents]) -> dict[str, FileContents]:
@@ -107,6 +141,7 @@ def _joined(readings: Mapping[str, FileContents], notes: Sequence[str]) -> FileC
         simulated=any(reading.simulated for reading in each),
         notes=(*(note for reading in each for note in reading.notes), *notes),
         not_raw=tuple(sign for reading in each for sign in reading.not_raw),
+        confirmed=confirmed_by_all(each),
         roles=next(iter(each)).roles,
         parts=tuple(readings),
     )

@@ -15,6 +15,7 @@ from witness_engine.io.npy import load_npy
 from witness_engine.numerics.linalg import Array
 from witness_engine.reading.durations import seconds_in_name
 from witness_engine.reading.lab_files import LabFile, naming
+from witness_engine.reading.remarks import signs_in_names
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_TOTAL_BYTES = 256 * 2**20
@@ -124,7 +125,7 @@ def _walk(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[str, Path]]
     found = [match for given in paths for match in _matches(os.fspath(given))]
     # Path.is_dir raises on an overlong name.
     homes = [path if os.path.isdir(path) else path.parent for path in found]  # noqa: PTH112
-    for path, home, prefix in zip(found, homes, _timed_folders(homes), strict=True):
+    for path, home, prefix in zip(found, homes, _telling_folders(homes), strict=True):
         if path is not home:
             yield prefix + path.name, path
             continue
@@ -139,12 +140,15 @@ def _walk(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[str, Path]]
             raise InputError(f"The folder {path} holds no data files.")
 
 
-def _timed_folders(folders: list[Path]) -> list[str]:
-    """What tells each folder from the others, where it states a recording time, as `60s/` does."""
+def _telling_folders(folders: list[Path]) -> list[str]:
+    """Each folder's name where it says something, as `60s/` and `corrected/` do."""
     parts = [Path(os.path.abspath(folder)).parts for folder in folders]  # noqa: PTH100 (no links)
     shared = [*(len(set(level)) == 1 for level in zip(*parts, strict=False)), False].index(False)
     own = ("".join(f"{name}/" for name in each[shared:]) for each in parts)
-    return [prefix if seconds_in_name(prefix) else "" for prefix in own]
+    return [
+        prefix if seconds_in_name(prefix) else f"{each[-1]}/" * bool(signs_in_names(each[-1:]))
+        for prefix, each in zip(own, parts, strict=True)
+    ]
 
 
 def _matches(pattern: str) -> list[Path]:

@@ -15,6 +15,7 @@ from witness_engine.analysis import (
 )
 from witness_engine.analysis.window_sweep import WindowSweep, sweep_window
 from witness_engine.errors import InputError
+from witness_engine.notes import left_out
 from witness_engine.progress import SILENT, Monitor
 from witness_engine.reading.dataset import Dataset, assemble
 from witness_engine.reading.lab_files import Choices, FileContents, LabFile, ReadOptions
@@ -26,7 +27,10 @@ from witness_engine.witness.record import Witness
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
-    """The files and every choice. With the witness, they fix all of a run's numbers."""
+    """The files and every choice. With the witness, they fix all of a run's numbers.
+
+    `unread` says why each of the other files that were given could not be read.
+    """
 
     files: tuple[LabFile, ...] = ()
     options: ReadOptions = field(default_factory=ReadOptions)
@@ -39,6 +43,7 @@ class Inputs:
     rules_out: str = "biseparable"
     dims: str | None = None
     detector_percent: float | None = None
+    unread: tuple[str, ...] = ()
 
     @property
     def allowances(self) -> dict[str, Any]:
@@ -60,7 +65,7 @@ class Inputs:
         files = tuple(files)
         kept = {file.name for file in set(self.files).intersection(files)}
         if not kept:
-            return replace(self, files=files, options=ReadOptions(), choices=Choices())
+            return replace(self, files=files, options=ReadOptions(), choices=Choices(), unread=())
         prefixes = tuple(f"{name}: " for name in kept)
 
         def of_kept(answers: Mapping[str, Any]) -> dict[str, Any]:
@@ -78,7 +83,9 @@ class Inputs:
         """`readings` spares reading the files again, where the caller has done so."""
         if readings is None:
             readings = [read_file(file, self.options) for file in self.files]
-        return assemble(readings, self.options, self.choices)
+        dataset = assemble(readings, self.options, self.choices)
+        notes = (*dataset.counts.notes, *map(left_out, self.unread))
+        return replace(dataset, counts=replace(dataset.counts, notes=notes))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

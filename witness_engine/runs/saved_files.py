@@ -193,4 +193,5 @@ INPUTS = record(
     seed=WHOLE,
     rules_out=TEXT,
     dims=MAYBE_TEXT,
+    unread=listed(TEXT),
 )

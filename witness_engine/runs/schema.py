@@ -88,7 +88,8 @@ def _read_note(stored: Any) -> Note:
     if isinstance(stored, str):
         return as_note(stored)
     level = one_of(*get_args(Level)).read(stored["level"])
-    return Note(TEXT.read(stored["text"]), level, MAYBE_TEXT.read(stored["option"]))
+    option, is_left_out = MAYBE_TEXT.read(stored["option"]), stored.get("is_left_out", False)
+    return Note(TEXT.read(stored["text"]), level, option, FLAG.read(is_left_out))
 
 
 NOTES = listed(Schema(_read_note, lambda note: {"text": str(note), **vars(as_note(note))}))

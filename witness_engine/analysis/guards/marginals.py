@@ -16,6 +16,7 @@ from witness_engine.analysis.guards.objections import (
     Objection,
     objection_to_counts,
     objection_to_origin,
+    objection_to_recording,
     refutation,
 )
 from witness_engine.analysis.guards.ranges import FaultLimits, share_range
@@ -40,6 +41,9 @@ def objection_to_qubits(
     if data.layout and not objection:
         numbers = checked_numbers(counts)
         objection = objection_to_counts(data.layout, numbers, allowances, pooled=False)
+        objection = objection or objection_to_recording(
+            counts, data.layout, allowances, pooled=False
+        )
     if objection or not are_whole(data.table):
         return objection
     faults = FaultLimits.of(allowances, (2,) * data.qubits)

@@ -11,11 +11,13 @@ from witness_engine.analysis.guards.consistency import (
     party_shares,
     unequal_totals,
 )
+from witness_engine.analysis.guards.factoring import unfactored
 from witness_engine.analysis.guards.ranges import FaultLimits
 from witness_engine.analysis.guards.raw_numbers import signs_of_processing
 from witness_engine.analysis.layout import Layout, are_whole
 from witness_engine.analysis.result import Analysis
 from witness_engine.counts.tallies import Counts
+from witness_engine.notes import open_questions
 from witness_engine.numerics.linalg import Array
 from witness_engine.reading.lab_files import first_few
 from witness_engine.statistics.allowances import Allowances
@@ -45,7 +47,8 @@ class Objection:
         )
         if self.value_stands and analysis.value >= 0:
             return replace(bare, notes=tuple(dict.fromkeys((*analysis.notes, self.reason))))
-        return replace(bare, verdict="inconclusive", reason=self.reason)
+        notes = tuple(note for note in analysis.notes if note != self.reason)
+        return replace(bare, verdict="inconclusive", reason=self.reason, notes=notes)
 
 
 FITTED_ON_THESE = Objection(
@@ -58,13 +61,30 @@ def objection_to(
     counts: Counts, layout: Layout, numbers: Array, allowances: Allowances, *, pooled: bool
 ) -> Objection | None:
     """The first objection that needs no witness. `pooled` is as for `RatedCounts.of`."""
-    return objection_to_origin(counts) or objection_to_counts(
-        layout, numbers, allowances, pooled=pooled
+    return (
+        objection_to_origin(counts)
+        or objection_to_counts(layout, numbers, allowances, pooled=pooled)
+        or objection_to_recording(counts, layout, allowances, pooled=pooled)
+    )
+
+
+def objection_to_recording(
+    counts: Counts, layout: Layout, allowances: Allowances, *, pooled: bool
+) -> Objection | None:
+    """Whether the accidentals or the singles show that the projectors were not recorded alike."""
+    drift = FaultLimits.of(allowances, layout.dims).drift
+    if not (evidence := unfactored(counts.tallies, layout, drift, pooled=pooled)):
+        return None
+    return Objection(
+        f"The projectors were not recorded alike, since {evidence}. Check the recording times, "
+        "the delay of each peak, and that each recording ran and began from zero. If the source "
+        "was that unsteady, allow for more drift.",
+        value_stands=True,
     )
 
 
 def objection_to_origin(counts: Counts) -> Objection | None:
-    """Whether the numbers are copies, or not raw counts."""
+    """Whether the numbers are copies or not raw counts, or a question about them is open."""
     if counts.identical:
         *others, last = counts.identical[0]
         more = f", and so are {len(counts.identical) - 1} more sets" * (len(counts.identical) > 1)
@@ -80,6 +100,8 @@ def objection_to_origin(counts: Counts) -> Objection | None:
             reading="raw-counts",
             value_stands=True,
         )
+    if asked := open_questions(counts.notes):
+        return Objection(str(asked[0]), asked[0].option)
     return None
 
 

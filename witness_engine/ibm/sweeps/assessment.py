@@ -105,7 +105,7 @@ def counts_of(
             by_setting[slot.setting].append(seen_outcomes(row, slot.setting))
     in_order = sorted(by_setting, key=lambda setting: str(setting).zfill(8))
     tallied = [row for _, row in rows if isinstance(row, TalliedRow)]
-    added = added_up([tally for row in tallied for tally in row.tallies])
+    added = added_up([tally for row in tallied for tally in row.tallies], pool=True)
     is_upload = run.source == "uploaded"
     return Counts(
         tallies=tuple(added.tallies),
@@ -116,6 +116,7 @@ def counts_of(
         notes=(*run.notes, *added.notes) if is_upload else (),
         not_raw=(*run.not_raw, *added.not_raw),
         vouched=run.vouched or not is_upload,
+        confirmed=run.confirmed if is_upload else ("raw", "shots"),
         simulated=run.simulated,
         bit_order_is_open=run.bit_order_is_open,
         platform=run.platform,

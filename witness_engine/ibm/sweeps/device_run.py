@@ -73,6 +73,7 @@ class DeviceRun:
     notes: tuple[str, ...] = ()
     not_raw: tuple[str, ...] = ()
     vouched: bool = False
+    confirmed: tuple[str, ...] = ()
     bit_order_is_open: bool = False
     platform: Literal["photonic", "device"] = "device"
     platform_sign: str = "they are a device's results"

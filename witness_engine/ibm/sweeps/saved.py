@@ -178,6 +178,8 @@ _TALLY = record(
     outcome=optional(listed(WHOLE)),
     group=MAYBE_TEXT,
     **dict.fromkeys(("seconds", "background", "curve_total", "efficiency"), MAYBE_NUMBER),
+    accidentals=MAYBE_NUMBER,
+    singles=listed(NUMBER),
 )
 # The label of a setting's outcome gives its kets, which would take most of the room.
 _LEAN_TALLY = Schema(
@@ -253,6 +255,7 @@ _RUN = {
     "notes": NOTES,
     "not_raw": listed(TEXT),
     "vouched": FLAG,
+    "confirmed": listed(TEXT),
     "bit_order_is_open": FLAG,
     "platform": one_of("photonic", "device"),
     "platform_sign": TEXT,

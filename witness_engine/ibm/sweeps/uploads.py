@@ -1,6 +1,6 @@
 """Results from elsewhere: circuits are mapped to a witness's settings, and bits to its parties."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 
 from witness_engine.counts.bit_order import bit_order_question
 from witness_engine.counts.projectors import outcome_tally
+from witness_engine.counts.repeats import about_repeated_shots
 from witness_engine.counts.tallies import Counts, Tally
 from witness_engine.errors import AmbiguousInputError, InputError, NoWitnessError, quoted
 from witness_engine.ibm.circuits.manifest import parse_setting, read_manifest
@@ -21,10 +22,12 @@ from witness_engine.ibm.options import (
 )
 from witness_engine.ibm.origin import comparison_witness
 from witness_engine.ibm.sweeps.assessment import assess
-from witness_engine.ibm.sweeps.delay_sweep import DelaySweep
+from witness_engine.ibm.sweeps.delay_sweep import ROLES, DelaySweep
 from witness_engine.ibm.sweeps.device_run import Batch, Role, Slot
-from witness_engine.ibm.sweeps.rows import OnesRow, Row, TalliedRow, row_of
+from witness_engine.ibm.sweeps.rows import OnesRow, Row, TalliedRow, row_of, seen_outcomes
+from witness_engine.notes import Note, left_out
 from witness_engine.reading.formats.ibm import CircuitCounts
+from witness_engine.reading.lab_files import first_few
 from witness_engine.reading.nested.circuit_sets import SKIP as SKIP
 from witness_engine.reading.options import ReadOptions
 from witness_engine.reading.tables.outcomes import spelled_out
@@ -49,13 +52,15 @@ def assess_upload(
     readout_percent: Sequence[float] = (),
     name: str = "a file",
     raw_counts: bool = False,
+    pool: bool = False,
 ) -> DelaySweep:
     """Analyse circuits that ran elsewhere. The result is not saved.
 
     `settings` has an entry a circuit, None to leave it out, and `delays_us` one a circuit or one
     for all. An exported `circuits.csv` as `manifest` replaces both. Party k was read into bit
     `bits[k]`. `readout_percent` is the most readout error, for all parties or for each.
-    `raw_counts` vouches for numbers that look processed.
+    `raw_counts` vouches for numbers that look processed, and `pool` adds up repeats that disagree.
+    A table with a column `delay_us` gives its own delays.
     """
     check_witness(witness)
     parties = len(witness.dims)
@@ -76,7 +81,8 @@ def assess_upload(
         roles = (*witnesses,) if by_ones else (*witnesses, "tomography")
         slots = [slot if slot.role in roles else None for slot in listed]
     else:
-        slots = _slots(witness, circuits, settings, delays_us, bits)
+        slots = _slots(witness, circuits, settings, _delays(circuits, delays_us), bits)
+        slots, witnesses = _with_own_roles(witness, circuits, slots)
     if len(slots) != len(circuits):
         raise InputError(
             f"The result holds {len(circuits)} circuits, but {len(slots)} are listed. Give a "
@@ -92,6 +98,13 @@ def assess_upload(
         raise bit_order_question()
     are_shots = read.is_by_setting and all(_are_plain_shots(circuits[n]) for n in used)
     rows = [_row(circuits[n], n, slot, parties, bits, are_shots) for n, slot in used.items()]
+    repeats = defaultdict(list)
+    for slot, row in zip(used.values(), rows, strict=True):
+        if not isinstance(row, TalliedRow):
+            repeats[slot].append(seen_outcomes(row, slot.setting))
+    notes += about_repeated_shots(repeats.values(), pool=pool)
+    if skipped := [str(number) for number in range(len(slots)) if number not in used]:
+        notes.append(left_out(f"the circuits {first_few(skipped)}.", level="info"))
     shown: dict[str, Any] = {"platform": read.platform, "platform_sign": read.platform_sign}
     usual = [DEFAULT_READOUT_PERCENT] * is_from_a_device(read)
     simulated = any(circuit.simulated for circuit in circuits)
@@ -105,6 +118,7 @@ def assess_upload(
         notes=(*read.notes, *notes),
         not_raw=tuple(dict.fromkeys(sign for circuit in circuits for sign in circuit.not_raw)),
         vouched=raw_counts or read.vouched,
+        confirmed=read.confirmed,
         bit_order_is_open=is_open,
         **(shown if read.platform_sign else {}),
     )
@@ -161,6 +175,43 @@ def _slots(
     ]
 
 
+def _delays(circuits: Sequence[CircuitCounts], given: Sequence[float]) -> Sequence[float]:
+    own = [circuit.delay_us for circuit in circuits if circuit.delay_us is not None]
+    if own and any(given) and list(given) != own:
+        raise InputError("The table gives the delay of each row, so no other delays can be given.")
+    return own or given
+
+
+def _with_own_roles(
+    witness: Witness, circuits: Sequence[CircuitCounts], slots: Sequence[Slot | None]
+) -> tuple[Sequence[Slot | None], dict[Role, Witness]]:
+    """An exported table also has the circuits of the fidelity witness and of tomography."""
+    witnesses: dict[Role, Witness] = {"trained": witness}
+    named = {circuit.witness for circuit in circuits}
+    if len(named) == 1 or len(slots) != len(circuits):
+        return slots, witnesses
+    if not named <= set(ROLES):
+        listed = first_few(map(quoted, sorted(named)))
+        raise InputError(f"The table is of several witnesses: {listed}. Take only the rows of one.")
+    if "fidelity" in named and (fidelity := _comparison(witness)):
+        witnesses["fidelity"] = fidelity
+    roles: dict[str, Role] = {
+        role: role for role in ROLES if role != "fidelity" or role in witnesses
+    }
+    dealt = [
+        replace(slot, role=roles[circuit.witness]) if slot and circuit.witness in roles else None
+        for slot, circuit in zip(slots, circuits, strict=True)
+    ]
+    return dealt, witnesses
+
+
+def _comparison(witness: Witness) -> Witness | None:
+    try:
+        return comparison_witness(witness)
+    except (InputError, NoWitnessError):
+        return None
+
+
 def _own_setting(circuit: CircuitCounts, bits: Sequence[int] | None) -> int | str | None:
     """A table's Pauli word is in the order of its outcomes, so it is reordered with them."""
     if isinstance(circuit.setting, str) and bits is not None:
@@ -181,12 +232,11 @@ def _listed_witnesses(
         )
     if "fidelity" not in ids:
         return {"trained": witness}, []
-    try:
-        fidelity = comparison_witness(witness)
-    except (InputError, NoWitnessError):
-        fidelity = None
+    fidelity = _comparison(witness)
     if fidelity is None or fidelity.fingerprint != ids["fidelity"]:
-        return {"trained": witness}, ["The fidelity witness is left out: its bases have changed."]
+        return {"trained": witness}, [
+            Note("The fidelity witness is left out: its bases have changed.", is_left_out=True)
+        ]
     return {"trained": witness, "fidelity": fidelity}, []
 
 
@@ -288,6 +338,7 @@ def _renamed(
         assert tally.outcome
         own = outcome_tally(name, tuple(tally.outcome[bit] for bit in bits), 2)
         own = replace(own, seconds=tally.seconds, efficiency=tally.efficiency)
+        own = replace(own, singles=tally.singles) if len(bits) == len(tally.outcome) else own
         own = found.get(own.label, replace(own, group=tally.group and f"circuit {number}"))
         if (own.seconds, own.efficiency) != (tally.seconds, tally.efficiency):
             raise InputError(

@@ -22,7 +22,10 @@ def read_workbook(content: bytes, options: ReadOptions) -> FileContents:
     def read(title: str) -> FileContents:
         return read_grid(sheet_table(sheets[title], options), options, title)
 
-    reading = read_sheets({title: partial(read, title) for title in sheets}, options)
+    def whole_numbers(title: str) -> int:
+        return sum(map(str.isdigit, re.split("[\t\n]", sheets[title])))
+
+    reading = read_sheets({title: partial(read, title) for title in sheets}, options, whole_numbers)
     marked = says_simulated((1, f"{title}\n{text}") for title, text in sheets.items())
     return replace(reading, simulated=marked)
 

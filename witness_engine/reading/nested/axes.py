@@ -9,6 +9,7 @@ import numpy as np
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.linalg import Array
+from witness_engine.reading.audit.zeros import without_unmeasured
 from witness_engine.reading.durations import is_duration, is_plain_time, is_repeats, words
 from witness_engine.reading.lab_files import ReadOptions
 from witness_engine.reading.nested.records import column_names
@@ -46,7 +47,7 @@ def array_parts(node: Node, array: Array, options: ReadOptions) -> Iterator[Foun
     headings = column_names(node, array.shape[1]) if array.ndim == 2 else []
     guess = guess_axes(_named_axes(node, array.shape), array, options.settings)
     if not headings or guess.axes[1].role not in ("", "slice"):
-        yield from _slices(node, name, array, guess)
+        yield from _slices(node, name, array, guess, options)
         name, headings = f"{name} (as columns)", []
     if (
         array.ndim == 2
@@ -59,7 +60,9 @@ def array_parts(node: Node, array: Array, options: ReadOptions) -> Iterator[Foun
         yield FoundPart(part, Rank.UNKNOWN)
 
 
-def _slices(node: Node, name: str, array: Array, guess: Guess) -> Iterator[FoundPart]:
+def _slices(
+    node: Node, name: str, array: Array, guess: Guess, options: ReadOptions
+) -> Iterator[FoundPart]:
     sliced = [n for n, axis in enumerate(guess.axes) if axis.role == "slice"]
     if np.prod([array.shape[n] for n in sliced]) > MAX_SLICES:
         raise InputError(f"{quoted(name)} holds more than the limit of {MAX_SLICES:,} experiments.")
@@ -104,7 +107,7 @@ def _slices(node: Node, name: str, array: Array, guess: Guess) -> Iterator[Found
             notes=(guess.note,) * bool(guess.note),
         )
         ranked = Rank.UNKNOWN if is_aside or not known else rank if whole else Rank.FRACTIONS
-        yield FoundPart(part, ranked, guess.lacks, guess.suggested)
+        yield FoundPart(without_unmeasured(part, options), ranked, guess.lacks, guess.suggested)
 
 
 def _roles(axes: dict[int, Axis]) -> dict[str, str]:

@@ -11,20 +11,22 @@ import numpy as np
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.documents import CAPTION
-from witness_engine.notes import left_out
+from witness_engine.notes import left_out, question
+from witness_engine.reading.audit.zeros import about_padding
 from witness_engine.reading.durations import is_duration, is_repeats
 from witness_engine.reading.formats.ibm import MAX_CIRCUITS
 from witness_engine.reading.lab_files import ReadOptions, first_few
 from witness_engine.reading.nested.setting_names import Named, circuit_name, setting_at
 from witness_engine.reading.nested.shots import Circuit, bit_strings
 from witness_engine.reading.nested.tree import FoundPart, Node, Rank, cell, path_name
-from witness_engine.reading.parts import Part, in_numbered_order
+from witness_engine.reading.parts import Part, StatedShots, in_numbered_order
 from witness_engine.states.axes import named_axes, reads_both_ways
 
 SKIP = "-"
 
 _ANY = "*"
 _SHOTS = ("shots", "n_shots", "num_shots", "nshots", "repetitions")
+_SURELY_SHOTS = _SHOTS[:-1]
 _WIDTH = ("memory_slots", "num_clbits", "num_bits", "n_bits", "n_qubits", "num_qubits", "qubits")
 _KIND = re.compile(
     r"(?i)count|prob|quasi|memory|shots|sample|hist|freq|raw|mitigat|correct|ideal|expect|nois|sim"
@@ -42,6 +44,7 @@ class CircuitSet:
     options: ReadOptions
     notes: tuple[str, ...] = ()
     is_pooled: bool = False
+    is_a_run: bool = False
     is_from_ibm: bool = False
 
     @cached_property
@@ -86,6 +89,24 @@ class CircuitSet:
         )
 
     @property
+    def shots(self) -> list[StatedShots]:
+        """Empty unless every circuit states its shots."""
+        stated = [circuit.node.stated(*_SURELY_SHOTS) or 0 for circuit in self.circuits]
+        if not all(stated) or not all(map(_are_whole, self.counts)):
+            return []
+        names = self.settings or [f"circuit {number}" for number in range(len(stated))]
+        scale = self.options.count_scale or 1
+        totals = (scale * float(np.sum(np.array(counts, float))) for counts in self.counts)
+        return list(map(StatedShots, names, stated, totals))
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """Frequencies that came out whole are counts, whatever they are called."""
+        keys = (key for circuit in self.circuits for key in circuit.node.path)
+        names = dict.fromkeys(key for key in keys if isinstance(key, str))
+        return tuple(n for n in names if not (self._is_scaled and re.search("(?i)quasi|norm", n)))
+
+    @property
     def bit_order(self) -> str | None:
         """Qiskit's own files fix the order of the bits, but not that of a word in a name."""
         if any(":" in each[0] for each in self.outcomes):
@@ -108,7 +129,7 @@ class CircuitSet:
     def rank(self) -> Rank:
         if self.is_pooled or not all(map(_are_whole, self.counts)):
             return Rank.FRACTIONS
-        return Rank.LABELLED if self.settings else Rank.UNLABELLED
+        return Rank.LABELLED if self.settings or self.is_a_run else Rank.UNLABELLED
 
     @property
     def heading(self) -> str:
@@ -154,10 +175,13 @@ class CircuitSet:
             bit_order=self.bit_order,
             lists_shots=self.lists_shots,
             device_sign=self._device_sign,
-            notes=self.notes + ("The frequencies were multiplied by the stated shots.",) * scaled,
+            shots=self.shots or None,
+            notes=self.notes
+            + ("The frequencies were multiplied by the stated shots.",) * scaled
+            + about_padding(sum(circuit.padding for circuit in self.circuits), self.options),
         )
         if self.settings:
-            return FoundPart(part, self.rank)
+            return FoundPart(part, self.rank, keys=self.keys)
         bits, count = len(self.outcomes[0][0]), len(sizes)
         lacks = f"which setting each of its {count:,} circuits measured"
         suggested = ("pauli",) * (count == 3**bits) + (",".join(a * bits for a in "XYZ"),) * (
@@ -169,6 +193,7 @@ class CircuitSet:
             self.rank,
             lacks if count > 1 else "which setting it measured",
             suggested + in_order,
+            self.keys,
         )
 
     def numbered(self, part: Part) -> Part:
@@ -198,6 +223,8 @@ def circuit_sets(
     most = 2 * MAX_CIRCUITS  # each may be there as counts and as shots
     if len(circuits := list(islice(found, most + 1))) > most:
         raise InputError(f"The file holds more than the limit of {MAX_CIRCUITS:,} circuits.")
+    if options.missing_outcomes == "unmeasured":
+        circuits = [circuit.unpadded() if circuit.padding else circuit for circuit in circuits]
     names = {circuit: setting_at(circuit.node, circuit.widths) for circuit in circuits}
     groups: dict[tuple[str | int, ...], list[Circuit]] = defaultdict(list)
     for circuit, named in names.items():
@@ -214,7 +241,41 @@ def circuit_sets(
         for pattern, members in groups.items()
         for each in _sets(pattern, sorted(members, key=order.__getitem__), names, options)
     ]
-    return [_named_by_file(each, file_name) for each in sets]
+    return [_named_by_file(each, file_name) for each in _with_runs(sets, names, options)]
+
+
+def _with_runs(
+    sets: list[CircuitSet], names: dict[Circuit, Named | None], options: ReadOptions
+) -> list[CircuitSet]:
+    """A bare number above several circuits may count runs, and not settings. Both are offered."""
+    runs: dict[tuple[str | int, ...], list[Circuit]] = defaultdict(list)
+    for circuit, named in names.items():
+        path, pattern = circuit.node.path, next(_patterns(circuit), ())
+        if named and named.levels[0] >= 0 and str(path[named.levels[0]]).isdigit():
+            is_key = isinstance(path[named.levels[0]], str)
+            if is_key and _ANY in pattern[named.levels[0] + 1 :] and isinstance(path[-1], str):
+                runs[pattern].append(circuit)
+    offered = [
+        CircuitSet(name=_set_name(pattern), circuits=own, settings=None, options=options)
+        for pattern, own in runs.items()
+        if len(own) > 1 and len({circuit.node.path[pattern.index(_ANY)] for circuit in own}) > 1
+        if isinstance(own[0].node.path[pattern.index(_ANY)], str)
+    ]
+    if not offered:
+        return sets
+    asked = question(
+        "The numbers in the path may count runs, and not settings, since each holds several sets "
+        f"of counts. Choose one run, such as {quoted(offered[0].name)}, or give the paths their "
+        "settings.",
+        "sheet",
+    )
+    in_runs = {circuit for each in offered for circuit in each.circuits}
+    doubted = [replace(s, notes=(*s.notes, asked)) if s.circuits[0] in in_runs else s for s in sets]
+    return [*doubted, *(replace(each, is_a_run=True) for each in offered)]
+
+
+def _set_name(pattern: tuple[str | int, ...]) -> str:
+    return path_name(pattern).removesuffix(f"/{_ANY}").removeprefix(_ANY).lstrip("/") or "counts"
 
 
 def _named_by_file(each: CircuitSet, file_name: str) -> CircuitSet:
@@ -250,7 +311,7 @@ def _sets(
     names: dict[Circuit, Named | None],
     options: ReadOptions,
 ) -> list[CircuitSet]:
-    name = path_name(pattern).removesuffix(f"/{_ANY}").removeprefix(_ANY).lstrip("/") or "counts"
+    name = _set_name(pattern)
     whole = CircuitSet(name=name, circuits=members, settings=None, options=options)
     named = {circuit: known for circuit in members if (known := names[circuit])}
     others = [_own_name(circuit, pattern) for circuit in members if circuit not in named]
@@ -266,7 +327,7 @@ def _sets(
         settings=[_cell(known) for known in named.values()],
         notes=(left_out(f"{listed}.", "as their names give no setting"),) * bool(others),
     )
-    if not (kinds := _by_parameter(named)):
+    if not (kinds := _by_parameter(named)) or (options.pool and not options.sheet):
         return [whole]
     apart = [
         replace(

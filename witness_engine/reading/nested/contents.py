@@ -2,21 +2,28 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import zip_longest
+from itertools import starmap, zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
 
 from witness_engine.counts.bit_order import LEFT_IS_TAKEN
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
-from witness_engine.notes import left_out
+from witness_engine.notes import Note, left_out
 from witness_engine.reading.durations import is_duration
 from witness_engine.reading.formats import kwiat
 from witness_engine.reading.formats.kwiat_json import is_kwiat_document, read_kwiat_document
 from witness_engine.reading.histograms.arrays import has_times, read_histograms
-from witness_engine.reading.lab_files import FileContents, ReadOptions, first_few, naming
+from witness_engine.reading.lab_files import (
+    FileContents,
+    NamedCircuit,
+    ReadOptions,
+    first_few,
+    naming,
+)
 from witness_engine.reading.nested.axes import MAX_ENTRIES, array_parts
 from witness_engine.reading.nested.circuit_sets import SKIP, CircuitSet, circuit_sets
 from witness_engine.reading.nested.records import is_flat, tables_at
@@ -24,9 +31,9 @@ from witness_engine.reading.nested.shots import as_array, circuits_in
 from witness_engine.reading.nested.tree import FoundPart, Node, Rank, path_name
 from witness_engine.reading.parts import Part, distinct
 from witness_engine.reading.refusals import refuse_other_kinds, unrecognised
-from witness_engine.reading.remarks import says_simulated
+from witness_engine.reading.remarks import says_simulated, signs_in_names
 from witness_engine.reading.roles import count_columns
-from witness_engine.reading.sheets import ALL_SHEETS, read_sheets, sheet_named
+from witness_engine.reading.sheets import ALL_SHEETS, could_be_the_data, read_sheets, sheet_named
 from witness_engine.reading.tables.bit_strings import read_bit_strings
 from witness_engine.reading.tables.count_tables import is_labelled, read_part
 from witness_engine.reading.tables.proposals import number_columns, proposed_roles
@@ -81,11 +88,15 @@ class Nested:
         name, *others = self._chosen()
         if others or (each := self._sets.get(name)) is None or ":" in each.outcomes[0][0]:
             return self.read()
-        self._found[name] = FoundPart(each.numbered(self._found[name].part), each.rank)
+        found = self._found[name]
+        self._found[name] = FoundPart(each.numbered(found.part), each.rank, keys=found.keys)
         in_order = reversed_setting if self.options.bit_order == "qiskit-words" else str
         names = list(map(in_order, each.settings or ()))
         widths = (len(outcomes[0]) for outcomes in each.outcomes)
-        return replace(self._finished(self._counts()), circuits=tuple(zip_longest(names, widths)))
+        return replace(
+            self._finished(self._counts()),
+            circuits=tuple(starmap(NamedCircuit, zip_longest(names, widths))),
+        )
 
     @cached_property
     def _sets(self) -> dict[str, CircuitSet]:
@@ -180,7 +191,7 @@ class Nested:
         first, *others = names = self._chosen()
         if others:
             readers = {name: partial(self._read, self._found[name]) for name in names}
-            return read_sheets(readers, self.options, "Part")
+            return read_sheets(readers, self.options, lambda k: self._found[k].part.size, "Part")
         found = self._found[first]
         if found.rank == Rank.UNKNOWN and not is_labelled(found.part, self.options):
             refuse_other_kinds(found.part, self.options)
@@ -188,13 +199,34 @@ class Nested:
                 return self._histograms()
             raise unrecognised(found.part)
         likely = [k for k, each in self._found.items() if k != first and each.rank > Rank.UNKNOWN]
-        if not likely or self.options.sheet:
-            return self._read(found)
-        with naming(f"Part {quoted(first, 80)}"):
+        with (
+            naming(f"Part {quoted(first, 80)}")
+            if likely and not self.options.sheet
+            else nullcontext()
+        ):
             reading = self._read(found)
+        return replace(reading, notes=(*reading.notes, *self._about_others(first, likely)))
+
+    def _about_others(self, first: str, likely: Sequence[str]) -> Iterator[Note]:
+        """What else the file holds. As many whole circuits as were read could be the real data."""
         listed = first_few(map(quoted, likely))
-        note = f"The counts are those of {quoted(first, 80)}. The file also holds {listed}."
-        return replace(reading, notes=(*reading.notes, note))
+        if likely:
+            note = f"The counts are those of {quoted(first, 80)}. The file also holds {listed}."
+            yield Note(note, is_left_out=True)
+        seen = {first, f"{first} (as columns)", *likely}
+        if aside := [quoted(name) for name in self._found if name not in seen]:
+            yield left_out(f"{first_few(aside)}.", "not looking like counts", "info")
+        size = len(self._sets[first].circuits) if first in self._sets else 2
+        for name, each in () if self.options.sheet else self._sets.items():
+            is_rival = name not in self._found or self._found[name].rank == Rank.UNLABELLED
+            is_copy = first in self._sets and _totals(each) == _totals(self._sets[first])
+            if (
+                name != first
+                and is_rival
+                and len(each.circuits) >= size
+                and not (is_copy and each.lists_shots)
+            ):
+                yield could_be_the_data(name, first)
 
     def _read(self, found: FoundPart) -> FileContents:
         part, options = found.part, self.options
@@ -214,7 +246,8 @@ class Nested:
         is_open = not (part.bit_order or options.bit_order) and _is_same_reversed(part, options)
         part = replace(part, bit_order="left") if is_open else part
         reading = read_bit_strings(part, options) or read_part(part, options)
-        reading = replace(reading, device_sign=part.device_sign)
+        signs = signs_in_names([part.name] if found.keys is None else found.keys)
+        reading = replace(reading, device_sign=part.device_sign, not_raw=reading.not_raw + signs)
         if not is_open:
             return reading
         return replace(reading, bit_order_is_open=True, notes=(*reading.notes, LEFT_IS_TAKEN))
@@ -237,6 +270,10 @@ class Nested:
         if rows is None or rows.dtype.kind not in "iufc" or not 0 < rows.size <= MAX_ENTRIES:
             return None
         return rows if kwiat.ends_in_kets(rows) else None
+
+
+def _totals(each: CircuitSet) -> list[list[str]]:
+    return [sorted(map(str, circuit.counts)) for circuit in each.circuits]
 
 
 def _as_a_table(part: Part) -> tuple[bool, int]:
@@ -321,7 +358,9 @@ def _without_skipped(part: Part, options: ReadOptions) -> tuple[Part, ReadOption
     if not kept:
         raise InputError("Every circuit is left out.")
     rows = [row for row, level in enumerate(part.columns[column]) if level in kept]
-    return part.keeping(rows), replace(options, settings=tuple(kept.values()))
+    skipped = first_few(quoted(level) for level in levels if level not in kept)
+    note = left_out(f"the circuits {skipped}.", "as chosen", "info")
+    return part.keeping(rows, note), replace(options, settings=tuple(kept.values()))
 
 
 def _is_same_reversed(part: Part, options: ReadOptions) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 from witness_engine.counts.bits import MAX_BITS
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.linalg import Array, outcome_labels
+from witness_engine.reading.audit.zeros import trailing_zeros
 from witness_engine.reading.formats.ibm import MAX_CIRCUITS, tally_shots
 from witness_engine.reading.nested.setting_names import setting_at, setting_in
 from witness_engine.reading.nested.tree import Node, cell, is_single, single
@@ -22,18 +23,27 @@ _OUTCOME = re.compile(r"[|(\[]?(0x[\da-f]+|(0b)?\d[\d ,:_]*|[+-]{2,})[>⟩)\]]?"
 _MISTYPED = re.compile(r"\d.*|.?[01]+")
 _ANGLES = re.compile(r"\d\.\d|[,_] ?(4[5-9]|[5-9]\d|1\d\d)\)?$")
 _FEWEST_SHOTS = 16  # fewer rows of bits are as likely to be a coupling map
+_FEWEST_PADDED = 4
 _SAMPLE = 50
 _MOST_LEVELS = 64
 
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """`outcomes` are spelled as in the file. `is_listed` if they were tallied from single shots."""
+    """`outcomes` are spelled as in the file. `is_listed` if they were tallied from single shots.
+
+    `padding` is the number of those, at the end, that are all zero and may never have been taken.
+    """
 
     node: Node
     outcomes: list[str]
     counts: list[Any]
     is_listed: bool = False
+    padding: int = 0
+
+    def unpadded(self) -> "Circuit":
+        lost = [self.padding * (not outcome.strip("0x ")) for outcome in self.outcomes]
+        return replace(self, counts=[n - less for n, less in zip(self.counts, lost, strict=True)])
 
     def facts(self) -> dict[str, Any]:
         """The fields around the counts. Of two with one name, the nearer holds."""
@@ -94,8 +104,11 @@ def bit_strings(circuits: Sequence[Circuit], width: int | None) -> list[list[str
 
 
 def _of_shots(node: Node, bits: Array) -> Circuit:
-    counts = tally_shots(bits)
-    return Circuit(node, list(counts), list(counts.values()), is_listed=True)
+    counts, padding = tally_shots(bits), 0
+    if not bits[-_FEWEST_PADDED:].any():
+        packed = np.ascontiguousarray(np.packbits(bits, axis=1))
+        padding = trailing_zeros(packed.view(f"S{packed.shape[1]}").ravel(), b"")
+    return Circuit(node, list(counts), list(counts.values()), True, padding)
 
 
 def as_bits(array: Array) -> Array | None:
@@ -191,7 +204,9 @@ def _listed(node: Node) -> Circuit | None:
     counts = Counter(shots)
     if len(counts) == len(shots) and len(shots) == 2 ** len(shots[0]):
         return None
-    return Circuit(node, list(counts), list(counts.values()), is_listed=True)
+    is_padded = not "".join(shots[-_FEWEST_PADDED:]).strip("0x ")
+    padding = trailing_zeros(shots, shots[-1]) if is_padded else 0
+    return Circuit(node, list(counts), list(counts.values()), True, padding)
 
 
 def _is_label_column(node: Node, other: Node) -> bool:
@@ -273,7 +288,9 @@ def _from_numbers(node: Node, array: Array) -> Circuit | None:
     numbers = tall and array.ndim == 1 and array.dtype.kind in "iu"
     if numbers and array.min() >= 0 and array.max() < 2**parties:
         values, counts = np.unique(array, return_counts=True)
-        return Circuit(node, list(map(hex, values.tolist())), counts.tolist(), is_listed=True)
+        return Circuit(
+            node, list(map(hex, values.tolist())), counts.tolist(), True, trailing_zeros(array, 0)
+        )
     return None
 
 

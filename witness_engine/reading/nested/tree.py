@@ -26,12 +26,16 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class FoundPart:
-    """A part. `lacks` says what only the user can name, and `suggested` are likely answers."""
+    """A part. `lacks` says what only the user can name, and `suggested` are likely answers.
+
+    `keys` are the names above its numbers, where its own name does not give them all.
+    """
 
     part: Part
     rank: Rank
     lacks: str = ""
     suggested: tuple[str, ...] = ()
+    keys: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,11 @@ from witness_engine.counts.tallies import SeenOutcomes
 from witness_engine.errors import InputError
 from witness_engine.io.tabular import MAX_LINES, read_table
 from witness_engine.numerics.linalg import Array
+from witness_engine.reading.audit.shots import (
+    all_accounted_for,
+    shots_in_remarks,
+    signs_of_lost_shots,
+)
 from witness_engine.reading.lab_files import MAX_NUMBER, FileContents, ReadOptions
 from witness_engine.reading.parts import Part
 from witness_engine.reading.remarks import signs_of_processing
@@ -58,6 +63,8 @@ def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
     """None unless the part has only settings, outcomes of many qubits, and whole counts."""
     if part.size < FEWEST_ROWS or len(part.columns) != len(_ROLES) or options.count_scale:
         return None
+    if options.where or (part.shots is None and shots_in_remarks(part)):
+        return None
     roles = proposed_roles(part, options)
     if roles.keys() != _ROLES or is_rate(heading := part.headings[roles["counts"]]):
         return None
@@ -92,7 +99,10 @@ def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
         lists_shots=part.lists_shots,
         simulated=part.simulated,
         notes=part.notes,
-        not_raw=signs_of_processing([heading], [text for _, text in part.remarks]),
+        not_raw=signs_of_processing([heading], [text for _, text in part.remarks])
+        + signs_of_lost_shots(part.shots or ()),
+        confirmed=("raw",) * bool(part.device_sign)
+        + ("shots",) * all_accounted_for(part.shots or ()),
         roles={role: part.names[column] for role, column in roles.items()},
         parts=(part.name,),
     )

@@ -1,7 +1,5 @@
 """A part of a file as counts: its columns get their roles, and its rows their projectors."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,11 +11,23 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.io.tabular import Row, TextTable
 from witness_engine.notes import Note
 from witness_engine.numerics.linalg import Array
+from witness_engine.reading.audit.clocks import SPAN, about_spans, with_spans
+from witness_engine.reading.audit.columns import (
+    about_other_columns,
+    rows_where,
+    signs_of_subtraction,
+    singles_columns,
+)
+from witness_engine.reading.audit.shots import (
+    all_accounted_for,
+    shots_in_table,
+    signs_of_lost_shots,
+)
 from witness_engine.reading.histograms.curves import curves_from_columns
 from witness_engine.reading.lab_files import FileContents, ReadOptions
 from witness_engine.reading.parts import Part
 from witness_engine.reading.refusals import refuse_other_kinds, unrecognised
-from witness_engine.reading.remarks import signs_of_processing
+from witness_engine.reading.remarks import says_raw, signs_of_processing
 from witness_engine.reading.roles import Roles, count_columns, is_label_role, numbered
 from witness_engine.reading.tables import headings as head
 from witness_engine.reading.tables.efficiencies import UNMATCHED, efficiencies_of
@@ -58,6 +68,7 @@ def is_labelled(part: Part, options: ReadOptions) -> bool:
 
 def read_part(part: Part, options: ReadOptions) -> FileContents:
     """The counts in one sheet, path or array, under the user's roles or else the proposed ones."""
+    part = with_spans(rows_where(part, options))
     roles = proposed_roles(part, options)
     if "delay" in roles:
         return _histograms(part, roles, options)
@@ -110,13 +121,26 @@ def read_part(part: Part, options: ReadOptions) -> FileContents:
         )
         notes.append(Note(note, option="recorded separately"))
     efficiencies = efficiencies_of(part, roles, rows.projectors)
-    tallies = tuple(_tallies(rows, counts, seconds, efficiencies or {}, together=together))
     timed_by = {"seconds": exposure.source} if exposure.source in part.names else {}
+    free = [c for c, name in enumerate(part.names) if name not in (exposure.source, SPAN)]
+    free = [c for c in free if c not in roles.values() and any(part.columns[c])]
+    singles = singles_columns(part, free, seconds) if len(counted) == 1 and not rates else {}
+    tallies = tuple(_tallies(rows, counts, seconds, efficiencies or {}, singles, together=together))
+    shots = shots_in_table(part, labels, counts)
+    notes += about_other_columns(part, [c for c in free if c not in singles], labels, options)
+    notes += about_spans(part, seconds) if options.seconds_choice is None else ()
     signs = signs_of_processing(headings, [text for _, text in part.remarks])
+    signs += (*signs_of_subtraction(part, list(counts)), *signs_of_lost_shots(shots))
+    confirmed = {
+        "raw": all(map(says_raw, headings)) or bool(part.device_sign),
+        "times": seconds is not None,
+        "shots": all_accounted_for(shots),
+    }
     return FileContents(
         tallies=tallies,
         exposures=(exposure,),
-        lists_shots=part.lists_shots or _match_stated_shots(part, tallies),
+        lists_shots=part.lists_shots or (confirmed["shots"] and len(shots) < len(tallies)),
+        confirmed=tuple(key for key, holds in confirmed.items() if holds),
         simulated=part.simulated,
         notes=(*notes, *handedness_notes({tally.label for tally in tallies}, options.handedness)),
         not_raw=signs + (UNMATCHED,) * (efficiencies is None),
@@ -141,20 +165,6 @@ def _runs_in_rows(part: Part, roles: Roles) -> tuple[Part, Roles]:
     columns[runs[0]] = [part.columns[run][row] for row, run in filled]
     others = {role: column for role, column in roles.items() if column not in runs}
     return replace(stacked, columns=columns), others | {"counts": runs[0]}
-
-
-def _match_stated_shots(part: Part, tallies: Sequence[Tally]) -> bool:
-    """Whether a column gives each setting's shots, and its counts add up to just that."""
-    found = [c for c, name in enumerate(part.headings) if re.search("(?i)shots", name)]
-    if not found or len(tallies) != part.size or "_" not in tallies[0].label:
-        return False
-    settings = [tally.label.partition("_")[0] for tally in tallies]
-    if len(set(settings)) == len(settings):
-        return False
-    totals: Counter[str] = Counter()
-    for setting, tally in zip(settings, tallies, strict=True):
-        totals[setting] += int(tally.count)
-    return [totals[setting] for setting in settings] == part.numbers(found[0]).tolist()
 
 
 def _counts(
@@ -185,11 +195,13 @@ def _tallies(
     counts: dict[int, Array],
     seconds: Array | None,
     efficiencies: dict[int, Sequence[float]],
+    singles: dict[int, Array],
     *,
     together: bool,
 ) -> Iterator[Tally]:
     listed = {column: values.tolist() for column, values in counts.items()}
     times = [None] * rows.part.size if seconds is None else seconds.tolist()
+    clicks = list(zip(*(values.tolist() for values in singles.values()), strict=True))
     for row, time in enumerate(times):
         for column, values in listed.items():
             if values[row] >= 0:
@@ -203,6 +215,7 @@ def _tallies(
                     group=rows.part.place(row).lower() if together else None,
                     seconds=time,
                     efficiency=efficiencies[column][row] if efficiencies else None,
+                    singles=clicks[row] if clicks else (),
                 )
 
 

@@ -107,7 +107,7 @@ def likely_counts(headings: Sequence[str]) -> int | None:
 
 
 def is_counts(heading: str) -> bool:
-    first = words(heading)[:1]
+    first = [word for word in words(heading) if word != "raw"][:1]
     return (
         is_coincidences(heading)
         or first in (["counts"], ["count"])

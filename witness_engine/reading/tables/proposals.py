@@ -15,6 +15,7 @@ from witness_engine.counts.projectors import (
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.unbiased import unbiased_index
 from witness_engine.reading import durations
+from witness_engine.reading.audit.columns import raw_column
 from witness_engine.reading.lab_files import ReadOptions
 from witness_engine.reading.parts import Part
 from witness_engine.reading.roles import NO_COLUMN, Roles, family_of
@@ -265,4 +266,4 @@ def _count_roles(part: Part, roles: Roles, options: ReadOptions) -> Roles:
     if runs := run_columns(part, free):
         return runs
     column = head.likely_counts([part.names[column] for column in free])
-    return {} if column is None else {"counts": free[column]}
+    return {} if column is None else {"counts": raw_column(part, free[column])}

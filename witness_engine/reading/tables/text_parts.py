@@ -10,6 +10,7 @@ from itertools import islice, zip_longest
 from witness_engine.counts.projectors import is_angle_scan, label_of, polarisation_letters
 from witness_engine.errors import InputError
 from witness_engine.io.tabular import Row, TextTable, cell_at
+from witness_engine.notes import Note
 from witness_engine.reading.parts import MAX_COLUMNS, MAX_ROWS, Part
 from witness_engine.reading.tables.body import (
     LOST_VALUE,
@@ -108,7 +109,7 @@ def table_part(table: TextTable, name: str = "", *, whole: bool = True) -> Part 
         lines=[row.line for row in rows],
         remarks=sorted(remarks),
         decimal_mark=table.decimal_mark,
-        notes=(note.format(outside[0]),) if outside else (),
+        notes=(Note(note.format(outside[0]), is_left_out=True),) if outside else (),
     )
 
 
@@ -205,7 +206,10 @@ def _header(shape: _Shape, top: Sequence[Row]) -> tuple[list[str], list[Row], in
         if below and is_row_of_units(below[0].cells):
             pairs = zip_longest(headings, below[0].cells[: len(headings)], fillvalue="")
             units = [(name, unit.strip("()[]-#")) for name, unit in pairs]
-            headings = [f"{name} ({unit})" if unit else name for name, unit in units]
+            headings = [
+                f"{name} ({unit})" if unit and f"({unit})" not in name else name
+                for name, unit in units
+            ]
             return headings, [header, below[0]], below[0].line + 1
         return headings, [header], header.line + 1
     start = next((row for row in below if _is_data(shape, row)), top[-1])
