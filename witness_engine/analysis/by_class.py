@@ -47,7 +47,7 @@ def expand_by_class(witness: Witness, data: QubitCounts) -> ClassExpansion:
     weights, chances = np.zeros((2, len(measured), model.weights.shape[1]))
     numbered = np.array([setting.numbered for setting in data.settings])
     offset, missing, matches = model.offset, [], dict[int, tuple[int, Array]]()
-    for index, (row, expected) in enumerate(zip(model.weights, model.probabilities, strict=True)):
+    for index, (row, foreseen) in enumerate(zip(model.weights, model.probabilities, strict=True)):
         if not np.ptp(row):
             offset += row[0]
             continue
@@ -61,7 +61,7 @@ def expand_by_class(witness: Witness, data: QubitCounts) -> ClassExpansion:
         reverse, found = np.nonzero(gaps <= gaps.min() + 1e-12)
         for way, at in zip(1 - 2 * reverse, found.tolist(), strict=True):
             weights[at] += row[::way] * shares[at] / shares[found].sum()
-            chances[at] = expected[::way]
+            chances[at] = foreseen[::way]
             if not by_ones:
                 if at in matches:  # the p-value needs each shot to fall in one class
                     raise InputError(f"Settings {matches[at][0]} and {index} have the same axes.")
@@ -77,6 +77,15 @@ def expand_by_class(witness: Witness, data: QubitCounts) -> ClassExpansion:
         )
     residual += np.ptp(weights, axis=1) @ [setting.rounding for setting in data.settings]
     used = np.flatnonzero(weights.any(axis=1)) if weights.any() else np.zeros(1, int)
+    # Which outcome is read as 0 matters to a stuck qubit, so the shape is that of the recording.
+    shape = witness.shape_in(offset, measured[used], weights[used]) if by_ones else None
+    expected = replace(
+        model,
+        offset=offset,
+        weights=weights[used],
+        probabilities=chances[used],
+        shape=shape if numbered[used].all() else None,
+    )
     estimator = BySetting(
         dims=witness.dims,
         offset=offset,
@@ -85,7 +94,7 @@ def expand_by_class(witness: Witness, data: QubitCounts) -> ClassExpansion:
         seconds=np.ones_like(weights[used]),
         together=np.array([data.settings[at].together for at in used]),
         numbered=numbered[used],
-        expected=replace(model, offset=offset, weights=weights[used], probabilities=chances[used]),
+        expected=expected,
     )
     note = f"The witness uses {len(used):,} of the {len(measured):,} measured settings."
     labels = [f"{k} ones" for k in range(data.qubits + 1)] if by_ones else witness.outcomes

@@ -21,6 +21,7 @@ from witness_engine.statistics.outcomes import JointOutcomes, OutcomeClasses
 from witness_engine.statistics.p_value import p_value_bound
 from witness_engine.statistics.raising import ProjectorRaising, Raising
 from witness_engine.statistics.shots import ShotModel
+from witness_engine.statistics.steady_readout import with_cheaper_readout
 from witness_engine.witness.record import Witness
 
 # Below this, undoing a qubit's readout would amplify noise more than tenfold.
@@ -71,7 +72,11 @@ class BySetting:
         if witness:
             chances = [setting_probabilities(witness.target.matrix, s.bases) for s in settings]
             classes = JointOutcomes(dims)
-            expected = ShotModel(offset, weights, np.array(chances), None, classes, witness.noise)
+            bases = [setting.bases for setting in settings]
+            shape = witness.shape_in(offset, bases, weights) if numbered.all() else None
+            expected = ShotModel(
+                offset, weights, np.array(chances), None, classes, witness.noise, shape
+            )
         return cls(dims, offset, weights, positions, seconds, together, numbered, expected)
 
     @property
@@ -108,6 +113,15 @@ class BySetting:
         test = FixedTest.of_settings(model, allowances, self.together, counts.sum(axis=1))
         raised = (replace(self, offset=test.offset, weights=w) for w in (test.tuned, test.flat))
         return Tested(test, counts, min(each.estimate(numbers)[0] for each in raised))
+
+    def on_states_ruled_out(self, numbers: Array, allowances: Allowances) -> "BySetting":
+        """Itself, or a copy with a cheaper allowance that holds only on the states ruled out."""
+        assert self.expected
+        shots = self._multinomial(numbers).sum(axis=1)
+        model = with_cheaper_readout(
+            self.expected, self._by_setting(allowances), self.together, shots
+        )
+        return self if model.classes is self.expected.classes else replace(self, expected=model)
 
     def scarcity(self, numbers: Array, labels: Sequence[str]) -> str:
         """A sentence on what wastes most of the counts, if anything does."""
@@ -195,6 +209,9 @@ class ByProjector:
         if self.seconds[position] < self.seconds.mean() / 10:
             return f"{labels[position]} was recorded for far less time than the others."
         return ""
+
+    def on_states_ruled_out(self, numbers: Array, allowances: Allowances) -> "ByProjector":
+        return self
 
     def mitigated(self, errors: Array) -> None:
         """Readout errors belong to devices, whose settings are complete."""

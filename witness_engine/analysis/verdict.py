@@ -27,6 +27,7 @@ from witness_engine.statistics.allowances import MAX_BASIS_ERROR_DEG, MAX_DRIFT_
 from witness_engine.statistics.apparatus import ApparatusLike
 from witness_engine.statistics.p_value import SIGNIFICANCE
 from witness_engine.statistics.solving import first_root
+from witness_engine.statistics.steady_readout import ASSUMPTION
 from witness_engine.witness.file import as_witness
 from witness_engine.witness.negativity import negativity_name, negativity_slope
 from witness_engine.witness.record import Witness
@@ -78,7 +79,9 @@ def analyze(
     estimator, slack = expansion.estimator, witness.slack + expansion.residual
     value, std_error = estimator.estimate(numbers)
     require_same_mirrored(witness, counts, value)
-    tested = estimator.tested(numbers, allowances, slack)
+    deciding = estimator.on_states_ruled_out(numbers, allowances)
+    tested = deciding.tested(numbers, allowances, slack)
+    steady = () if deciding is estimator else (ASSUMPTION,)
     bare = estimator.tested(numbers, Allowances(), slack) if allowances.faults else tested
 
     def raised(**fault: Any) -> float:
@@ -93,7 +96,7 @@ def analyze(
         verdict="not detected",
         reason=f"The value is not negative{' beyond rounding' * (value < -witness.slack)}, so the "
         f"counts do not show {witness.claim}. {NOT_SEPARABLE}",
-        notes=(*counts.notes, *evidence.notes, *_notes(evidence), *assumed.notes),
+        notes=(*counts.notes, *evidence.notes, *_notes(evidence), *assumed.notes, *steady),
         allowance=max(tested.value - value, 0.0),
         mitigated_value=_mitigated(estimator, numbers, stated),
         subtracted_value=_subtracted(witness, counts, evidence),
@@ -113,7 +116,8 @@ def analyze(
     if objection:
         return objection.applied_to(analysis)
     if whole and (slope := negativity_slope(witness)):
-        least = least_violation(estimator, tested, numbers, allowances, slack) / slope
+        on_any_state = estimator.tested(numbers, allowances, slack) if steady else tested
+        least = least_violation(estimator, on_any_state, numbers, allowances, slack) / slope
         analysis = replace(
             analysis, negativity_at_least=least, negativity_name=negativity_name(witness)
         )
@@ -129,7 +133,8 @@ def analyze(
         reason += " The witness is only searched, not proved: the verdict rests on that search."
 
     def passes(faults: Allowances) -> bool:
-        test = tested if faults is allowances else estimator.tested(numbers, faults, slack)
+        other = estimator.on_states_ruled_out(numbers, faults)
+        test = tested if faults is allowances else other.tested(numbers, faults, slack)
         return whole and test.p_value < SIGNIFICANCE
 
     doubts = (*other_apparatus(witness, allowances), *assumed.suggestion(passes))

@@ -45,7 +45,8 @@ def just_valid(witness: Witness, lowest_value: float, certificate: Certificate |
 
     The proof is taken where it costs less than `MAX_PROOF_COST` of the tolerance.
     """
-    searched = replace(witness, offset=witness.offset - lowest_value, certificate=None)
+    bare = witness.form.own_certificate
+    searched = replace(witness, offset=witness.offset - lowest_value, certificate=bare)
     proved = proved_by(witness, certificate)
     cost = searched.noise_tolerance - proved.noise_tolerance
     return proved if cost < MAX_PROOF_COST and proved.noise_tolerance > 0 else searched

@@ -10,6 +10,7 @@ from witness_engine.errors import InputError, quoted
 from witness_engine.exports.latex import has_latex, to_latex
 from witness_engine.exports.pauli import has_pauli_terms, to_pauli_csv, to_qiskit_source
 from witness_engine.exports.symmetric import to_axes_csv, to_pauli_classes_csv
+from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
 from witness_engine.witness.file import witness_to_json
 from witness_engine.witness.record import Witness
 
@@ -90,8 +91,8 @@ FORMATS = {
         "text/csv",
         "The coefficient of every Pauli word with so many X, Y and Z",
         to_pauli_classes_csv,
-        _by_ones,
-        "is for symmetric witnesses of many qubits",
+        lambda witness: _by_ones(witness) and len(witness.dims) <= MAX_SYMMETRIC_QUBITS,
+        f"is for symmetric witnesses of many qubits, up to {MAX_SYMMETRIC_QUBITS}",
     ),
 }
 

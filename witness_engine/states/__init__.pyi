@@ -7,6 +7,7 @@ from .sources import (
     state_from_text as state_from_text,
 )
 from .symmetric import (
+    MAX_GHZ_QUBITS as MAX_GHZ_QUBITS,
     MAX_SYMMETRIC_QUBITS as MAX_SYMMETRIC_QUBITS,
     SymmetricState as SymmetricState,
     symmetric_state as symmetric_state,

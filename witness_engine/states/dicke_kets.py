@@ -15,6 +15,7 @@ from witness_engine.states.dicke import multiplicities, product_amplitudes
 from witness_engine.states.ket_labels import Amplitudes, LabelError
 from witness_engine.states.symmetric import (
     LIMITS,
+    MAX_GHZ_QUBITS,
     MAX_SYMMETRIC_QUBITS,
     not_symmetric,
     symmetric_state,
@@ -65,7 +66,7 @@ def many_copies(ket: Amplitudes, count: int) -> Amplitudes | None:
 
 def are_qubits(value: Amplitudes) -> bool:
     """Whether a ket that is too large to be dense could still turn out to be symmetric."""
-    return all(len(levels) <= MAX_SYMMETRIC_QUBITS and max(levels) < 2 for levels in value)
+    return all(len(levels) <= MAX_GHZ_QUBITS and max(levels) < 2 for levels in value)
 
 
 def can_multiply(left: Amplitudes, right: Amplitudes) -> bool:
@@ -97,7 +98,7 @@ def large_state(value: Amplitudes, name: str) -> State:
 def _dicke_sum(qubits: int, terms: dict[int, complex]) -> Amplitudes:
     if qubits < 1:
         raise LabelError("a Dicke state needs at least one qubit")
-    if qubits > MAX_SYMMETRIC_QUBITS:
+    if qubits > MAX_GHZ_QUBITS:
         raise LabelError(f"{qubits} qubits are above the limit: {LIMITS}")
     if qubits > MAX_PARTIES:
         return {(-1 - ones,) * qubits: complex(x) for ones, x in terms.items()}

@@ -26,7 +26,7 @@ from witness_engine.states.ket_labels import (
     tensor,
 )
 from witness_engine.states.ket_tokens import Token, ket_error, tokenize
-from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
+from witness_engine.states.symmetric import MAX_GHZ_QUBITS, MAX_SYMMETRIC_QUBITS
 from witness_engine.states.target import MAX_DIMENSION, MAX_PARTIES, State, is_too_large
 
 MAX_KET_LENGTH = 50_000
@@ -311,7 +311,8 @@ class _Parser:
     def _too_large(self, token: Token) -> InputError:
         limit = (
             f"{MAX_DIMENSION} ({MAX_PARTIES} qubits). Two parties can have 32 levels each, and a "
-            f"state that is symmetric under swaps of its qubits can have {MAX_SYMMETRIC_QUBITS}"
+            f"state that is symmetric under swaps of its qubits can have {MAX_SYMMETRIC_QUBITS}, or "
+            f"{MAX_GHZ_QUBITS} if it is a GHZ state"
         )
         return self._error(f"the total dimension goes above the limit of {limit}", token)
 

@@ -8,15 +8,16 @@ import numpy as np
 from witness_engine.errors import InputError
 from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.dicke import embedding, multiplicities, ones_of_each_string
-from witness_engine.states.target import DENSE_LIMITS, MAX_PARTIES, State, as_numbers, scaled_to_one
+from witness_engine.states.target import DENSE_LIMITS, MAX_PARTIES, ROUNDING, State, as_numbers, scaled_to_one
 
 MAX_SYMMETRIC_QUBITS = 32
+MAX_GHZ_QUBITS = 256
 # Amplitudes that were printed to six digits still count as equal.
 _UNEQUAL = 1e-5
 
 LIMITS = (
     f"{DENSE_LIMITS}, or {MAX_SYMMETRIC_QUBITS} qubits for a pure state that is symmetric under "
-    "swaps of the qubits"
+    f"swaps of the qubits, or {MAX_GHZ_QUBITS} for a GHZ state"
 )
 
 
@@ -69,6 +70,8 @@ def symmetric_state(amplitudes: Array, name: str = "") -> State:
         raise InputError("A symmetric state of N qubits is a list of N + 1 amplitudes, for N ≥ 2.")
     qubits = check_qubits(len(amplitudes) - 1)
     amplitudes = scaled_to_one(amplitudes, "vector")
+    if qubits > MAX_SYMMETRIC_QUBITS and not is_ghz(amplitudes):
+        raise _too_large(qubits)
     if qubits <= MAX_PARTIES:
         return State.from_vector(embedding(qubits) @ amplitudes, None, name)
     return SymmetricState(amplitudes=amplitudes / np.linalg.norm(amplitudes), name=name)
@@ -93,9 +96,18 @@ def is_long_vector(entries: Array, dims: Dims | None) -> bool:
 
 
 def check_qubits(qubits: int) -> int:
-    if qubits > MAX_SYMMETRIC_QUBITS:
-        raise InputError(f"{qubits} qubits are too large a state: {LIMITS}.")
+    if qubits > MAX_GHZ_QUBITS:
+        raise _too_large(qubits)
     return qubits
+
+
+def is_ghz(amplitudes: Array) -> bool:
+    """Whether these Dicke amplitudes are those of a|00…0⟩ + b|11…1⟩."""
+    return bool(np.abs(amplitudes[1:-1]).max() < ROUNDING)
+
+
+def _too_large(qubits: int) -> InputError:
+    return InputError(f"{qubits} qubits are too large a state: {LIMITS}.")
 
 
 def not_symmetric(qubits: int) -> InputError:
@@ -108,7 +120,8 @@ def not_symmetric(qubits: int) -> InputError:
 def require_dense(qubits: int, what: str = "This") -> None:
     """Refuse work that needs the whole matrix of more than seven qubits."""
     if qubits > MAX_PARTIES:
+        rows = f"{2**qubits:,}" if qubits <= MAX_SYMMETRIC_QUBITS else f"2^{qubits}"
         raise InputError(
             f"{what} needs the full matrix, which is built for up to {MAX_PARTIES} qubits. "
-            f"For {qubits} qubits it would have {2**qubits:,} rows."
+            f"For {qubits} qubits it would have {rows} rows."
         )

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from witness_engine.numerics.linalg import Array, Dims
+from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
 from witness_engine.statistics.covering import covering_turn
 from witness_engine.statistics.readout import raised_until_read
 
@@ -29,6 +30,8 @@ class NumbersOfOnes:
 
     def covering_turns(self, weights: Array, forecast: Array, distance: float) -> Array:
         """The table's axes are the ones among the qubits already turned, and among the rest."""
+        if self.qubits > MAX_SYMMETRIC_QUBITS:  # the tables would take minutes
+            return weights + distance * self.party_ranges(weights)[:, None]
         by_string = forecast / [math.comb(self.qubits, ones) for ones in range(self.qubits + 1)]
         table = weights[:, None, :]
         for turned in range(self.qubits):
@@ -41,13 +44,22 @@ class NumbersOfOnes:
 
     def covering_readout(self, weights: Array, errors: Array) -> Array:
         """Every qubit is allowed the largest of the errors."""
-        limits = errors.max(axis=1)
-        return raised_until_read(weights, lambda raised: self._lowest_read(raised, limits))
+        # Rows that differ only in their scale, as the parities of a scan do, are raised once.
+        least, spread = weights.min(axis=1, keepdims=True), np.ptp(weights, axis=1, keepdims=True)
+        rows = np.hstack([errors.max(axis=1), (weights - least) / np.where(spread, spread, 1)])
+        distinct, which = np.unique(rows, axis=0, return_inverse=True)
+        limits, units = distinct[:, :2], distinct[:, 2:]
+        raised = raised_until_read(units, lambda raised: self._lowest_read(raised, limits))
+        return least + spread * raised[which.ravel()]
 
     def undoing_readout(self, weights: Array, errors: Array) -> Array:
         """Every qubit is taken to have the mean of the errors."""
-        channels = np.array([flip_matrix(self.qubits, *pair) for pair in errors.mean(axis=1)])
-        return np.linalg.solve(channels, weights[..., None])[..., 0]
+        pairs, which = np.unique(errors.mean(axis=1), axis=0, return_inverse=True)
+        undone = np.empty_like(weights)
+        for index, pair in enumerate(pairs):
+            rows = which.ravel() == index
+            undone[rows] = np.linalg.solve(flip_matrix(self.qubits, *pair), weights[rows].T).T
+        return undone
 
     def _lowest_read(self, weights: Array, limits: Array) -> Array:
         """For each true number of ones, try every number of zeros and of ones at their limit."""

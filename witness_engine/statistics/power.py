@@ -12,6 +12,7 @@ from witness_engine.statistics.apparatus import Apparatus
 from witness_engine.statistics.fixed_test import LOG_GAIN_NEEDED, FixedTest, add_doubt, as_read
 from witness_engine.statistics.shots import Noise, ShotModel, moments
 from witness_engine.statistics.solving import first_root, largest_noise
+from witness_engine.statistics.steady_readout import with_cheaper_readout
 
 NINE_IN_TEN = 1.2816  # standard deviations
 MOST_SHOTS = 1e15
@@ -94,7 +95,8 @@ class Budget:
         return None if too_few == _LOG_SHOT_STEPS[-1] else int(budget(enough).shots)
 
     def _test_with(self, split: Array) -> FixedTest:
-        return FixedTest.of_settings(self.model, self.allowances, self.apparatus.together, split)
+        conditions = self.allowances, self.apparatus.together, split
+        return FixedTest.of_settings(with_cheaper_readout(self.model, *conditions), *conditions)
 
 
 def whole_shots(shares: Array, shots: float) -> Array:

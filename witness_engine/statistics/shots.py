@@ -9,6 +9,7 @@ import numpy as np
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.outcomes import OutcomeClasses
+from witness_engine.statistics.parity import ParityShape
 from witness_engine.statistics.solving import largest_noise
 
 DEFAULT_SHOTS = 10_000
@@ -49,6 +50,7 @@ class ShotModel:
 
     `on_noise` has each outcome's chance on white noise, where they are not all equal. `classes`
     says how the outcomes are built from the parties', which local noise and allowances need.
+    `shape` is that of these very weights, if they are of populations and parities alone.
     """
 
     offset: float
@@ -57,6 +59,7 @@ class ShotModel:
     on_noise: Array | None = None
     classes: OutcomeClasses | None = None
     kind: Noise = "white"
+    shape: ParityShape | None = None
 
     def under(self, kind: Noise) -> "ShotModel":
         """The same witness and target, with this kind of noise in every figure."""

@@ -42,6 +42,11 @@ class Claim:
         return number_of(self.rules_out, "depth") or 1
 
     @property
+    def largest_group(self) -> int | None:
+        """The K for which it rules out the products of groups of up to K parties, and no more."""
+        return self.depth if isinstance(self.rules_out, str) and self.parties > 2 else None
+
+    @property
     def is_schmidt_or_depth(self) -> bool:
         return self.rank > 1 or bool(number_of(self.rules_out, "depth"))
 

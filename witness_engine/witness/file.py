@@ -1,4 +1,4 @@
-"""The witness file: JSON, format 1 or 2. See docs/witness-file.md."""
+"""The witness file: JSON, format 1, 2 or 3. See docs/witness-file.md."""
 
 import json
 import math
@@ -19,7 +19,7 @@ from witness_engine.witness.forms.table import FORMS
 from witness_engine.witness.record import Witness
 
 FORMAT = 1
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 MAX_FILE_BYTES = 200 * 2**20
 MAX_CANCELLATION = 1e9
 MAX_NAME_LENGTH = 200
@@ -87,12 +87,16 @@ def witness_from_dict(document: object) -> Witness:
     version = whole(required(document, "format"))
     if type(version) is not int or version not in FORMATS:
         raise InputError(
-            f"format is {quoted(json.dumps(version))}, but this version reads format 1 or 2."
+            f"format is {quoted(json.dumps(version))}, but this version reads format 1, 2 or 3."
         )
     assert isinstance(document, dict)
     name = document.get("form", "dense") if version > 1 else "dense"
-    if not isinstance(name, str) or name not in FORMS:
-        raise InputError(f"form must be {' or '.join(map(repr, FORMS))}, not {quoted(name)}.")
+    # A form that is its own proof is a case of another, and a file names it by its certificate.
+    named = [key for key, form in FORMS.items() if not form.own_certificate]
+    if not isinstance(name, str) or name not in named:
+        raise InputError(f"form must be {' or '.join(map(repr, named))}, not {quoted(name)}.")
+    if version > 2 and name == "symmetric" and document.get("certificate") == "parity":
+        name = "parity"
     witness = Witness(
         form=FORMS[name],
         name=_text(document, "name"),

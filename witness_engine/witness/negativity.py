@@ -12,8 +12,9 @@ def negativity_slope(witness: Witness) -> float | None:
     None unless the witness is proved as P + Q^T across each of the cuts of its claim.
     """
     claim = witness.tested_claim
-    about_cuts = claim.rules_out == "biseparable" or len(claim.partitions[0]) == 2
-    if claim.is_schmidt_or_depth or not about_cuts or witness.proved_floor < -witness.slack:
+    if claim.is_schmidt_or_depth or witness.proved_floor < -witness.slack:
+        return None
+    if claim.rules_out != "biseparable" and len(claim.partitions[0]) > 2:
         return None
     factors = (factor for factor in witness.form.transposed_factors(witness) if factor.size)
     return max((float(np.linalg.norm(factor, 2)) ** 2 for factor in factors), default=0) or None

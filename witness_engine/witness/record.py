@@ -17,6 +17,7 @@ from witness_engine.states.target import ROUNDING as ROUNDING
 from witness_engine.statistics.advice import what_would_help
 from witness_engine.statistics.apparatus import PHOTONS, Apparatus
 from witness_engine.statistics.goal import Goal
+from witness_engine.statistics.parity import ParityShape, parity_shape
 from witness_engine.statistics.power import Budget
 from witness_engine.statistics.shots import DEFAULT_SHOTS, Noise, ShotModel
 from witness_engine.witness.certificate import Certificate
@@ -95,7 +96,17 @@ class Witness:
         """Its weights and each outcome's chance on the target, a row a setting."""
         weights = np.array([setting.weights for setting in self.settings])
         on_target, on_noise = self.form.probabilities(self)
-        return ShotModel(self.offset, weights, on_target, on_noise, self.form.classes(self))
+        bases = [s.bases[:1] if self.form.by_ones else s.bases for s in self.settings]
+        shape = self.shape_in(self.offset, bases, weights)
+        classes = self.form.classes(self)
+        return ShotModel(self.offset, weights, on_target, on_noise, classes, shape=shape)
+
+    def shape_in(self, offset: float, bases: Any, weights: Array) -> ParityShape | None:
+        """Its populations and parities when it is written in these settings, if it has no more."""
+        depth, form = self.tested_claim.largest_group, self.form
+        if depth is None or set(self.dims) != {2} or not (form.by_ones or form.by_outcome):
+            return None
+        return parity_shape(offset, bases, weights, len(self.dims), depth)
 
     @property
     def goal(self) -> Goal:

@@ -35,6 +35,7 @@ class Form(ABC):
     class_k = "class $k$"
     how_to_count = "Record the bit string of every shot."
     sampled_states = ""
+    own_certificate: Any = None  # what stands for it, if the weights are their own proof
 
     @abstractmethod
     def read(self, document: dict[str, Any], target_name: str) -> dict[str, Any]:

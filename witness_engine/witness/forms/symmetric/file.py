@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from witness_engine.errors import InputError, quoted
-from witness_engine.numerics.linalg import Array
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, SymmetricState
 from witness_engine.states.target import marks_in
 from witness_engine.witness import fields
@@ -18,32 +17,38 @@ MAX_RANK = 1024
 
 
 def read_symmetric(document: dict[str, Any], target_name: str) -> dict[str, Any]:
-    qubits = whole(required(document, "qubits"))
-    if type(qubits) is not int or not 3 <= qubits <= MAX_SYMMETRIC_QUBITS:
-        raise InputError(
-            f"qubits must be a whole number from 3 to {MAX_SYMMETRIC_QUBITS}, not {quoted(qubits)}."
-        )
+    qubits = read_qubits(document, MAX_SYMMETRIC_QUBITS)
     if (claim := required(document, "rules_out")) != "biseparable":
         raise InputError(
             f"rules_out must be 'biseparable' in a symmetric witness, not {quoted(claim)}."
         )
-    listed = items(required(document, "settings"), "settings", 1, MAX_SYMMETRIC_SETTINGS)
-    settings = tuple(_setting(entry, qubits, f"settings[{i}]") for i, entry in enumerate(listed))
-    amplitudes = _amplitudes(document, qubits)
     return {
-        "target": SymmetricState(amplitudes=amplitudes, name=target_name, marks=marks_in(document)),
-        "settings": settings,
+        "settings": read_settings(document, qubits),
+        "target": read_target(document, qubits, target_name),
         "certificate": _certificate(document.get("certificate"), qubits),
     }
 
 
-def _amplitudes(document: object, qubits: int) -> Array:
+def read_qubits(document: object, most: int) -> int:
+    qubits = whole(required(document, "qubits"))
+    if type(qubits) is not int or not 3 <= qubits <= most:
+        raise InputError(f"qubits must be a whole number from 3 to {most}, not {quoted(qubits)}.")
+    return qubits
+
+
+def read_settings(document: object, qubits: int) -> tuple[Setting, ...]:
+    listed = items(required(document, "settings"), "settings", 1, MAX_SYMMETRIC_SETTINGS)
+    return tuple(_setting(entry, qubits, f"settings[{i}]") for i, entry in enumerate(listed))
+
+
+def read_target(document: dict[str, Any], qubits: int, name: str) -> SymmetricState:
     amplitudes = fields.vector_from_dict(required(document, "target"), "target", qubits + 1)
     norm = np.linalg.norm(amplitudes)
     if abs(norm - 1) > fields.TARGET_ROUNDING:
         raise InputError(f"target must have a norm of 1, not {norm:.6g}.")
     # A target that is already exact keeps its digits, and so the witness keeps its id.
-    return amplitudes if abs(norm - 1) < 1e-14 else amplitudes / norm
+    amplitudes = amplitudes if abs(norm - 1) < 1e-14 else amplitudes / norm
+    return SymmetricState(amplitudes=amplitudes, name=name, marks=marks_in(document))
 
 
 def _setting(entry: object, qubits: int, where: str) -> Setting:
