@@ -15,7 +15,7 @@ from witness_engine.numerics.partitions import (
 )
 from witness_engine.states.dicke import splitting
 from witness_engine.states.sources import StateLike, state
-from witness_engine.states.symmetric import SymmetricState
+from witness_engine.states.symmetric import SymmetricState, is_ghz
 from witness_engine.states.target import MAX_PARTIES, ROUNDING, State
 
 
@@ -71,8 +71,11 @@ def _cut(target: State, partition: Partition) -> Cut:
 
 
 def _split(target: SymmetricState, first: int) -> Cut:
-    halves = splitting(first, target.parties - first) @ target.amplitudes
-    schmidt = np.linalg.svd(halves.reshape(first + 1, -1), compute_uv=False)
+    if is_ghz(target.amplitudes):  # the splitting of 256 qubits would not fit in memory
+        schmidt = np.abs(target.amplitudes[[0, -1]])
+    else:
+        halves = splitting(first, target.parties - first) @ target.amplitudes
+        schmidt = np.linalg.svd(halves.reshape(first + 1, -1), compute_uv=False)
     negativity = float(schmidt.sum() ** 2 - 1) / 2
     partition = tuple(range(first)), tuple(range(first, target.parties))
     return Cut(partition, negativity if negativity > ROUNDING else 0.0, _entropy(schmidt**2))

@@ -205,7 +205,7 @@ class _Parser:
     def _tensor_power(self, ket: Amplitudes, caret: Token) -> Amplitudes:
         opening = self._take(*_BRACKETS)
         count = self._take("⊗") and self._take("number")
-        if not count or not re.fullmatch("[1-9][0-9]?", count.text):
+        if not count or not re.fullmatch("[1-9][0-9]{0,2}", count.text):
             raise self._error("the only power of a ket is a tensor power, as in |0>^{⊗3}", caret)
         if opening:
             self._close(opening)

@@ -112,6 +112,18 @@ def axis_of(bases: Array) -> tuple[Array, Array]:
     return (np.abs(zero) ** 2 - np.abs(one) ** 2) / norm, 2 * one * zero.conj() / norm
 
 
+def is_on_scan(bases: Sequence[Array] | Array) -> bool:
+    """Whether all these qubits share one axis, along Z or on the equator."""
+    return _tilt(*axis_of(np.asarray(bases))) <= STRAY
+
+
+def _tilt(heights: Array, arrows: Array) -> float:
+    """How far the Bloch vectors are from the pole, or the point of the equator, of the first."""
+    if abs(heights[0]) > 0.5:
+        return float(np.hypot(heights - np.sign(heights[0]), np.abs(arrows)).max())
+    return float(np.hypot(heights, np.abs(arrows - arrows[0] / abs(arrows[0]))).max())
+
+
 def parity_shape(
     offset: float, bases: Sequence[Sequence[Array]] | Array, weights: Array, qubits: int, depth: int
 ) -> ParityShape | None:
@@ -134,18 +146,16 @@ def parity_shape(
             continue
         heights, arrows = axis_of(np.asarray(setting))
         if abs(heights[0]) > 0.5:
-            tilt = np.hypot(heights - np.sign(heights[0]), np.abs(arrows)).max()
             meant = row[first_with]
             total = along_z if heights[0] > 0 else against_z
             total += meant
         else:
-            tilt = np.hypot(heights, np.abs(arrows - arrows[0] / abs(arrows[0]))).max()
             mean, strength = (row[0] + row[1]) / 2, (row[0] - row[1]) / 2
             meant = mean + strength * (-1.0) ** np.arange(qubits + 1)
             offset += mean
             phases.append(np.angle(arrows[0]))
             strengths.append(strength)
-        unequal = np.abs(row - meant[ones]).max()
+        tilt, unequal = _tilt(heights, arrows), np.abs(row - meant[ones]).max()
         if tilt > STRAY or unequal > STRAY * size:
             return None
         residual += unequal + qubits * tilt * spread / 2

@@ -13,11 +13,14 @@ import numpy as np
 
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.linalg import Array, Dims, dagger, nearest_unitary
-from witness_engine.numerics.partitions import RulesOut
+from witness_engine.numerics.partitions import RulesOut, parse_rules_out
 from witness_engine.numerics.unbiased import unbiased_index, unbiased_setting
 from witness_engine.states import MAX_PARTIES, State, StateLike, SymmetricState, state
 from witness_engine.states.axes import axis_bases, named_axes
-from witness_engine.states.symmetric import require_dense
+from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, is_ghz, require_dense
+from witness_engine.statistics.parity import is_on_scan
+from witness_engine.witness.forms.parity.file import require_depth
+from witness_engine.witness.forms.symmetric.file import MAX_SYMMETRIC_SETTINGS
 from witness_engine.states.target import MARKS_KEY, marks_in
 from witness_engine.statistics.apparatus import Apparatus, ApparatusLike, as_apparatus
 from witness_engine.statistics.goal import Goal
@@ -94,7 +97,7 @@ class Request:
             bench.allowances(target.dims)  # refuses readout errors on a qudit
         return cls(
             target=target,
-            settings=_setting_count(settings, fixed),
+            settings=_setting_count(settings, fixed, most_settings(target)),
             method=method,
             shots=check_shots(shots),
             rules_out=claim.rules_out,
@@ -176,17 +179,35 @@ def _checked_symmetric(
         return State(target.matrix, target.dims, target.name, target.notes, target.marks)
     if method != "certified":
         require_dense(target.parties, f"The {method} method")
-    require_biseparable(rules_out, target.parties)
     for number, row in enumerate(fixed or (), 1):
         if shared_axis(row) is None:
             raise InputError(
                 "Above seven qubits every setting measures all qubits along one axis, but fixed "
                 f"setting {number} has several."
             )
+        if target.parties > MAX_SYMMETRIC_QUBITS and not is_on_scan(row[:1]):
+            raise InputError(
+                f"Above {MAX_SYMMETRIC_QUBITS} qubits every setting is along Z or on the equator, "
+                f"as 90@22.5 is, but fixed setting {number} is neither."
+            )
+    if is_ghz(target.amplitudes) and all(is_on_scan(row[:1]) for row in fixed or ()):
+        require_depth(parse_rules_out(rules_out, target.parties))
+    else:
+        require_biseparable(rules_out, target.parties)
     return target
 
 
-def _setting_count(settings: int | None, fixed: FixedBases | None) -> int:
+def is_large_ghz(target: State) -> bool:
+    """Whether it is a GHZ state of more than seven qubits, which the parity search takes."""
+    return isinstance(target, SymmetricState) and is_ghz(target.amplitudes)
+
+
+def most_settings(target: State) -> int:
+    """How many settings can be trained. A whole parity scan needs one more than it has qubits."""
+    return max(MAX_TRAINED_SETTINGS, (target.parties + 1) * is_large_ghz(target))
+
+
+def _setting_count(settings: int | None, fixed: FixedBases | None, most: int) -> int:
     if fixed is not None:
         if settings not in (None, len(fixed)):
             raise InputError(f"{settings} settings were asked for, but bases lists {len(fixed)}.")
@@ -200,15 +221,16 @@ def _setting_count(settings: int | None, fixed: FixedBases | None) -> int:
             f"The number of settings M must be at least 2, not {settings}: the outcomes of one "
             "setting can always come from a separable state."
         )
-    if fixed is None and settings > MAX_TRAINED_SETTINGS:
-        raise InputError(f"At most {MAX_TRAINED_SETTINGS} settings can be trained, not {settings}.")
+    if fixed is None and settings > most:
+        raise InputError(f"At most {most} settings can be trained, not {settings}.")
     return int(settings)
 
 
 def _fixed_bases(bases: BasesLike, dims: Dims) -> FixedBases:
     rows = re.findall(r"[^\s,;]+", bases) if isinstance(bases, str) else list(bases)
-    if len(rows) > MAX_FIXED_SETTINGS:
-        raise InputError(f"bases can list at most {MAX_FIXED_SETTINGS} settings, not {len(rows)}.")
+    most = MAX_SYMMETRIC_SETTINGS if len(dims) > MAX_SYMMETRIC_QUBITS else MAX_FIXED_SETTINGS
+    if len(rows) > most:
+        raise InputError(f"bases can list at most {most} settings, not {len(rows)}.")
     return tuple(_word(row, dims) if isinstance(row, str) else _matrices(row, dims) for row in rows)
 
 

@@ -68,11 +68,12 @@ def round_angles(
 
 def has_round_angles(witness: Witness, step_deg: float, *, plates: bool = False) -> bool:
     """Whether `round_angles` would leave every axis where it is."""
+    alike = witness.form.by_ones
     rows = zip(witness.settings, _round_bases(witness, step_deg, plates), strict=True)
     return all(
         np.abs(bloch_vector(own) - bloch_vector(rounded)).max() < _SAME
         for setting, row in rows
-        for own, rounded in zip(setting.bases, row, strict=True)
+        for own, rounded in zip(setting.bases[: 1 if alike else None], row, strict=False)
     )
 
 
@@ -95,4 +96,6 @@ def _round_bases(witness: Witness, step_deg: float, plates: bool) -> list[list[A
         rounded = pole @ axis_basis(*np.radians(step * np.rint(angles / step)))
         return axis_basis(*axis_angles(rounded))
 
+    if witness.form.by_ones:
+        return [[nearest(setting.bases[0])] * len(witness.dims) for setting in witness.settings]
     return [list(map(nearest, setting.bases)) for setting in witness.settings]

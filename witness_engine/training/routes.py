@@ -1,15 +1,20 @@
-"""Which search a request gets: that of a pair, the symmetric one, the general one, or two."""
+"""Which search a request gets: for a pair, for parities, the symmetric or general one, or two."""
 
 import time
 from dataclasses import replace
 
-from witness_engine.errors import NoWitnessError
+from witness_engine.errors import InputError, NoWitnessError
+from collections.abc import Sequence
+from witness_engine.numerics.linalg import Array
+from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, is_ghz
+from witness_engine.statistics.parity import is_on_scan
+from witness_engine.training.parity.search import parity_search
 from witness_engine.progress import Monitor, Progress
 from witness_engine.states import MAX_PARTIES, SymmetricState
 from witness_engine.training.certified.search import search
 from witness_engine.training.found import TIE, Found, progress_values
 from witness_engine.training.pairs.search import pair_search, suits_pair_search
-from witness_engine.training.request import Request
+from witness_engine.training.request import MAX_TRAINED_SETTINGS, Request
 from witness_engine.training.symmetric.frames import symmetric_view
 from witness_engine.training.symmetric.lifting import lift_witness, shared_axes
 from witness_engine.training.symmetric.search import symmetric_search
@@ -17,13 +22,17 @@ from witness_engine.training.tidy_axes import tidy_axes
 from witness_engine.training.workers import Workers
 from witness_engine.witness.record import Witness
 
+# Above this the symmetric search takes a minute, so a GHZ state gets it only with a time limit.
+_BOTH_SEARCHES_UP_TO = 20
+
 
 def certified_search(
     request: Request, workers: Workers, monitor: Monitor, smaller: Witness | None = None
 ) -> Found:
     """The best proved witness that the searches find. `smaller` has fewer settings to build on."""
     found = _best_found(request, workers, monitor, smaller)
-    return found if request.bases else replace(found, witness=tidy_axes(found.witness))
+    found = found if request.bases else replace(found, witness=tidy_axes(found.witness))
+    return _or_parities(request, found, monitor)
 
 
 def _best_found(
@@ -31,9 +40,7 @@ def _best_found(
 ) -> Found:
     target = request.target
     if isinstance(target, SymmetricState):
-        fixed = [row[0] for row in request.bases] if request.bases else None
-        kept = [setting.bases[0] for setting in smaller.settings] if smaller else []
-        return symmetric_search(request, target, workers, monitor, fixed, kept)
+        return _for_many_qubits(request, target, workers, monitor, smaller)
     if suits_pair_search(request):
         return pair_search(request, workers, monitor, smaller)
     view = symmetric_view(target) if _worth_symmetric(request) and not smaller else None
@@ -61,6 +68,64 @@ def _best_found(
         if found is None:
             raise
         return replace(found, complete=found.complete and not (limit or monitor.cancelled()))
+
+
+def _for_many_qubits(
+    request: Request,
+    target: SymmetricState,
+    workers: Workers,
+    monitor: Monitor,
+    smaller: Witness | None,
+) -> Found:
+    fixed = [row[0] for row in request.bases] if request.bases else None
+    kept = [setting.bases[0] for setting in smaller.settings] if smaller else []
+    if not _suits_parities(target, fixed):
+        return symmetric_search(request, target, workers, monitor, fixed, kept)
+    # The symmetric search may also weigh the number of ones on the equator, or leave it.
+    could_help = request.rules_out == "biseparable" and target.parties <= MAX_SYMMETRIC_QUBITS
+    is_quick = target.parties <= _BOTH_SEARCHES_UP_TO or request.max_seconds is not None
+    if not (could_help and is_quick and (fixed or request.settings <= MAX_TRAINED_SETTINGS)):
+        return parity_search(request, target, monitor, fixed)
+    found = _parities_if_any(request, target, monitor, fixed)
+    watching = _showing_the_better(request, monitor, found)
+    try:
+        general = symmetric_search(request, target, workers, watching, fixed, kept)
+    except NoWitnessError:
+        if found is None:
+            raise
+        return replace(found, complete=not (request.max_seconds or monitor.cancelled()))
+    return _better(request, general, found)
+
+
+def _or_parities(request: Request, found: Found, monitor: Monitor) -> Found:
+    """A few qubits that are misread may do better with parities, whose allowance is smaller."""
+    misread = request.apparatus and request.apparatus.readout_percent
+    target = request.target
+    if not (misread and target.has_matrix and request.claim.largest_group):
+        return found
+    if not (view := symmetric_view(target)):
+        return found
+    fixed = shared_axes(request.bases, view[1]) if request.bases else None
+    if (request.bases and not fixed) or not _suits_parities(view[0], fixed):
+        return found
+    if not (other := _parities_if_any(request, view[0], monitor, fixed)):
+        return found
+    lifted = lift_witness(other.witness, target, view[1], request.bases)
+    return _better(request, found, replace(other, witness=lifted))
+
+
+def _suits_parities(target: SymmetricState, fixed: Sequence[Array] | None) -> bool:
+    return is_ghz(target.amplitudes) and all(is_on_scan([basis]) for basis in fixed or ())
+
+
+def _parities_if_any(
+    request: Request, target: SymmetricState, monitor: Monitor, fixed: Sequence[Array] | None
+) -> Found | None:
+    """Beside another search it is too quick to report, and may be done without."""
+    try:
+        return parity_search(request, target, Monitor(cancelled=monitor.cancelled), fixed)
+    except (NoWitnessError, InputError):  # the solver may not be installed
+        return None
 
 
 def _worth_symmetric(request: Request) -> bool:

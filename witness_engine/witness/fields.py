@@ -44,10 +44,7 @@ def refuse_magnified_rounding(
 
     A setting is its bases and its weights, `trace` is the target's, and `magnitude` is W's size.
     """
-    blurs = [
-        np.abs(weights).max() * sum(np.linalg.norm(dagger(b) @ b - np.eye(len(b))) for b in bases)
-        for bases, weights in settings
-    ]
+    blurs = [np.abs(weights).max() * _skew(bases) for bases, weights in settings]
     if sum(blurs) > _MAX_BLUR * magnitude:
         raise InputError(
             f"settings[{np.argmax(blurs)}].weights are so large that they magnify the rounding of "
@@ -60,6 +57,13 @@ def refuse_magnified_rounding(
             f"{blur:.2g}, where W's size is {magnitude:.2g}. Give target to more digits, or take "
             "out the parts of the weights and the offset that cancel."
         )
+
+
+def _skew(bases: Sequence[Array]) -> float:
+    """How far the bases are from unitary, in all. Many qubits share one array."""
+    distinct = {id(basis): basis for basis in bases}
+    skews = {key: np.linalg.norm(dagger(b) @ b - np.eye(len(b))) for key, b in distinct.items()}
+    return float(sum(skews[id(basis)] for basis in bases))
 
 
 def whole(value: Any, depth: int = 2) -> Any:

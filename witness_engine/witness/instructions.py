@@ -39,7 +39,7 @@ def describe_basis(basis: Array) -> str:
 def parties_alike(witness: Witness) -> dict[str, int]:
     """A title for each group of parties that share all their bases, and the first of them."""
     groups: dict[int, list[int]] = {}
-    for party, size in enumerate(witness.dims):
+    for party, size in enumerate(witness.dims[:1] if witness.form.by_ones else witness.dims):
         alike = (
             first
             for first in groups

@@ -31,7 +31,6 @@ from witness_engine.training.finishing import raise_offset_to_proof
 from witness_engine.training.local_operators import apply_to_each
 from witness_engine.witness.certificate import Entry, Term
 from witness_engine.witness.claims import Claim, claim_for
-from witness_engine.witness.forms.symmetric import require_biseparable
 from witness_engine.witness.record import ROUNDING, Setting, Witness
 
 
@@ -64,8 +63,7 @@ def fidelity_witness(target: StateLike, *, rules_out: object = "biseparable") ->
     """
     target = state(target)
     if isinstance(target, SymmetricState):
-        require_biseparable(rules_out, target.parties)
-        return ghz_fidelity_witness(target)
+        return ghz_fidelity_witness(target, rules_out)
     bound = _fidelity_bound(target, rules_out)
     return _proved("fidelity", bound, bound.fidelity, _fewest_settings(bound.ket, target.dims))
 
@@ -96,8 +94,7 @@ def stabiliser_witness(target: StateLike, *, rules_out: object = "biseparable") 
     """
     target = state(target)
     if isinstance(target, SymmetricState):
-        require_biseparable(rules_out, target.parties)
-        return ghz_stabiliser_witness(target)
+        return ghz_stabiliser_witness(target, rules_out)
     bound = _fidelity_bound(target, rules_out)
     for frame in local_frames(bound.ket, target.dims):
         for pair in _pinning_pairs(bound.ket, frame):

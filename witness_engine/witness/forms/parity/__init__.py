@@ -44,9 +44,8 @@ class Parity(Symmetric):
     read = staticmethod(read_parity)
 
     def probabilities(self, witness: Witness) -> tuple[Array, Array]:
-        qubits = len(witness.dims)
         bases = np.array([setting.bases[0] for setting in witness.settings])
-        return ghz_chances(amplitudes_of(witness), bases), multiplicities(qubits) / 2.0**qubits
+        return ghz_chances(amplitudes_of(witness), bases), white_chances(len(witness.dims))
 
     def expanded(self, witness: Witness) -> Witness:
         dense = SYMMETRIC.expanded(replace(witness, certificate=None))
@@ -137,6 +136,10 @@ def shape_of(witness: Witness) -> ParityShape:
     return shape
 
 
+def white_chances(qubits: int) -> Array:
+    return multiplicities(qubits) / 2.0**qubits
+
+
 def ghz_chances(amplitudes: Array, bases: Array) -> Array:
     """The chance of each number of ones on a|00…0⟩ + b|11…1⟩, along Z or on the equator."""
     qubits, populations = len(amplitudes) - 1, np.abs(amplitudes) ** 2
@@ -144,5 +147,5 @@ def ghz_chances(amplitudes: Array, bases: Array) -> Array:
     turned = np.exp(1j * qubits * np.angle(arrows))
     parities = 2 * (amplitudes[0] * amplitudes[-1].conjugate() * turned).real
     signs = (-1.0) ** np.arange(qubits + 1)
-    fringes = multiplicities(qubits) / 2.0**qubits * (populations.sum() + parities * signs).clip(0)
+    fringes = white_chances(qubits) * (populations.sum() + parities * signs).clip(0)
     return np.select([heights > 0.5, heights < -0.5], [populations, populations[::-1]], fringes)

@@ -8,7 +8,7 @@ import numpy as np
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.partitions import parse_rules_out
 from witness_engine.states.symmetric import MAX_GHZ_QUBITS, is_ghz
-from witness_engine.statistics.parity import STRAY, axis_of, parity_shape
+from witness_engine.statistics.parity import axis_of, is_on_scan, parity_shape
 from witness_engine.witness.fields import required
 from witness_engine.witness.forms.symmetric.file import read_qubits, read_settings, read_target
 from witness_engine.witness.setting import Setting
@@ -43,14 +43,15 @@ def require_depth(rules_out: object) -> None:
 
 
 def _require_parity(setting: Setting, where: str) -> None:
-    height, arrow = axis_of(setting.bases[0])
-    if min(abs(height), abs(arrow)) > STRAY / 2:
+    basis, qubits = setting.bases[:1], len(setting.bases)
+    if not is_on_scan(basis):
+        height, arrow = axis_of(basis[0])
         polar = math.degrees(math.atan2(abs(arrow), height))
         raise InputError(
             f"{where}.basis is {polar:.7g}° from Z, but the proof of a parity witness needs every "
             "basis along Z or on the equator, at 90°."
         )
-    if not parity_shape(0.0, [setting.bases[:1]], np.array([setting.weights]), len(setting.bases), 1):
+    if not parity_shape(0.0, [basis], setting.weights[None], qubits, 1):
         raise InputError(
             f"{where}.weights are on the equator, so they may depend only on whether the number "
             "of ones is even."

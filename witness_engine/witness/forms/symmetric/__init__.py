@@ -173,7 +173,7 @@ def symmetric_witness(
 
 def shared_axis(bases: Sequence[Array]) -> Array | None:
     """The basis that all these qubits measure, up to phases, or None if they differ."""
-    crossed = max(abs(np.vdot(bases[0][:, 1], basis[:, 0])) for basis in bases)
+    crossed = np.abs(np.array(bases)[:, :, 0] @ bases[0][:, 1].conj()).max()
     return bases[0] if crossed < ROUNDING else None
 
 
@@ -182,7 +182,8 @@ def require_biseparable(rules_out: object, qubits: int) -> None:
     if parse_rules_out(rules_out, qubits) != "biseparable":
         raise InputError(
             f"Above seven qubits a witness rules out biseparable states, not {quoted(rules_out)}. "
-            "That is the strongest claim, and includes the others."
+            "That is the strongest claim, and includes the others. Only a GHZ state that is "
+            "measured along Z and on the equator can be tested for a depth."
         )
 
 

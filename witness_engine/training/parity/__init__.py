@@ -1,0 +1,1 @@
+"""The best weights for populations and a parity scan of a GHZ state."""
