@@ -14,6 +14,7 @@ from witness_engine.analysis.estimators import BySetting
 from witness_engine.analysis.expansion import Expansion
 from witness_engine.analysis.layout import KET_ROUNDING
 from witness_engine.analysis.qubit_counts import QubitCounts, QubitSetting, distances
+from witness_engine.analysis.scan import scan_in
 from witness_engine.errors import InputError
 from witness_engine.numerics.linalg import Array
 from witness_engine.reading.lab_files import first_few
@@ -70,10 +71,12 @@ def expand_by_class(witness: Witness, data: QubitCounts) -> ClassExpansion:
         step = np.abs(np.diff(row)).max() if by_ones else np.ptp(row)
         residual += gaps[reverse, found].max() * step
     if missing:
+        scan = scan_in(data) if model.shape else None
+        lacks_z = f" Also, {scan.summary}" if scan and scan.population is None else ""
         raise InputError(
             "The witness cannot be computed from what was measured. These of its settings are "
             f"missing, or lack some outcomes: {first_few(missing, 12)}. Number the settings as the "
-            "witness does, or name each by its axis on every qubit."
+            f"witness does, or name each by its axis on every qubit.{lacks_z}"
         )
     residual += np.ptp(weights, axis=1) @ [setting.rounding for setting in data.settings]
     used = np.flatnonzero(weights.any(axis=1)) if weights.any() else np.zeros(1, int)

@@ -10,6 +10,7 @@ from witness_engine.analysis.qubit_counts import QubitCounts, count_qubits
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError
 from witness_engine.numerics.linalg import Array
+from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
 from witness_engine.statistics.parity import axis_of, is_on_scan
 from witness_engine.witness.record import Witness
 
@@ -49,6 +50,19 @@ class ParityScan:
         total = self.along_z.sum()
         return float(self.along_z[[0, -1]].sum() / total) if total else None
 
+    @property
+    def has_two_peaks(self) -> bool:
+        """Whether most shots along Z lie near 00…0 and near 11…1, and many near each."""
+        ones, total = np.arange(self.qubits + 1), self.along_z.sum()
+        near = [self.along_z[side < self.qubits / 4].sum() for side in (ones, ones[::-1])]
+        return bool(sum(near) > total / 2 and min(near) > total / 10)
+
+    @property
+    def is_of_ghz(self) -> bool:
+        """Whether a GHZ state's figures mean anything for these counts."""
+        has_fringe = self.coherence > 5 * self.coherence_error
+        return self.has_two_peaks or has_fringe or self.qubits > MAX_SYMMETRIC_QUBITS
+
     def fitted(self, phases: Array) -> Array:
         return self.coherence * np.cos(self.qubits * phases - self.phase)
 
@@ -62,15 +76,19 @@ class ParityScan:
 
     @property
     def summary(self) -> str:
-        text = f"The parity scan has a coherence of {self.coherence:.3f} ± {self.coherence_error:.3f}"
+        text = f"a coherence of {self.coherence:.3f} ± {self.coherence_error:.3f}"
         if self.phase_is_known:
             text += f" at a phase of {round(math.degrees(self.phase), 1) + 0:g}°"
         if self.population is None:
             return (
-                f"{text}. No setting is along Z, so the populations and the fidelity are not "
-                "known, and only a coherence above ½ can show genuine entanglement. Add Z."
+                f"no setting is along Z, so the populations and the fidelity are not known. The "
+                f"parity scan has {text}. Add Z: without it, only a coherence above ½ can show "
+                "genuine entanglement."
             )
-        return f"{text}, and 00…0 and 11…1 have a population of {self.population:.3f}."
+        return (
+            f"The parity scan has {text}, and 00…0 and 11…1 have a population of "
+            f"{self.population:.3f}."
+        )
 
     @property
     def advice(self) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from functools import cache, cached_property
 from typing import Any
 
@@ -104,6 +105,11 @@ class Device:
         """In seconds, or 0 if the calibration does not say."""
         properties = self.target[name].get(qubits)
         return (properties and properties.duration) or 0.0
+
+    def link_seconds(self, first: int, second: int) -> float:
+        """How long the two-qubit gate of a working link takes."""
+        gates = product(self.target.operation_names, ((first, second), (second, first)))
+        return min(self.duration(*gate) for gate in gates if gate[1] in self.target[gate[0]])
 
     def works(self, name: str, qubits: tuple[int, ...]) -> bool:
         supported = self.target.instruction_supported(name, qubits)

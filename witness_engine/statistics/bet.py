@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from witness_engine.numerics.linalg import Array
+from witness_engine.statistics.levels import merge_equal
 from witness_engine.statistics.shots import moments
 from witness_engine.statistics.solving import find_minimum
 
@@ -31,6 +32,10 @@ class Bet:
 
         A row without shots must have equal weights.
         """
+        if merged := merge_equal(weights, forecast):
+            levels, chances, columns = merged
+            bet = cls.sized(offset, levels, chances, shots, log_goal)
+            return cls(np.take_along_axis(bet.log_returns, columns, axis=1), bet.fee)
         tops, counted = weights.max(axis=1), np.maximum(shots, 1)
         unit = float(np.ptp(weights, axis=1).max())
         if not unit:

@@ -7,6 +7,7 @@ state. The forecast only decides where that costs least, and must not come from 
 import numpy as np
 
 from witness_engine.numerics.linalg import Array
+from witness_engine.statistics.levels import merge_equal
 from witness_engine.statistics.solving import find_minimum
 
 _QUDIT_ROUNDS = 2
@@ -19,6 +20,9 @@ def covering_angle(weights: Array, forecast: Array, angles: Array, price: float 
     """
     if not angles.any():
         return weights
+    if merged := merge_equal(weights, forecast):
+        levels, chances, columns = merged
+        return np.take_along_axis(covering_angle(levels, chances, angles, price), columns, axis=1)
     angles = np.clip(angles, 1e-9, np.pi / 2)
     cosines, ranges = np.cos(angles), np.ptp(weights, axis=1)
     units = np.where(ranges > 0, ranges, 1)[:, None]

@@ -22,8 +22,8 @@ from witness_engine.training.tidy_axes import tidy_axes
 from witness_engine.training.workers import Workers
 from witness_engine.witness.record import Witness
 
-# Above this the symmetric search takes a minute, so a GHZ state gets it only with a time limit.
-_BOTH_SEARCHES_UP_TO = 20
+# Above this the symmetric search takes long and gains little, so a GHZ state gets it only with a time limit.
+_BOTH_SEARCHES_UP_TO = 12
 
 
 def certified_search(

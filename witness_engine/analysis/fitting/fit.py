@@ -18,6 +18,7 @@ from witness_engine.analysis.fitting.shared_axes import (
     fittable_axes,
     needs_ones_fit,
     split_by_ones,
+    with_scan_notes,
 )
 from witness_engine.analysis.guards.objections import objection_to
 from witness_engine.analysis.guards.own_counts import marked, marks_of, marks_of_ones
@@ -103,9 +104,11 @@ def fit_and_test(
         axes = fittable_axes(stated, measured)
         _require_dims(dims, (2,) * axes.qubits)
         split = split_by_ones(stated, measured, int(seed), given)
-        witness = fit_by_ones(split, measured, rules_out, monitor)
-        analysis = split.verdict(witness, cancelled=monitor.cancelled())
-        return _marked(Fit(witness, analysis), split, marks_of_ones(axes))
+        ruled_out = parse_rules_out(rules_out, axes.qubits)
+        witness, rungs = fit_by_ones(split, measured, ruled_out, monitor)
+        analysis = split.verdict(witness, rungs, ruled_out, cancelled=monitor.cancelled())
+        analysis = with_scan_notes(analysis, stated, measured)
+        return _marked(Fit(witness, analysis, rungs), split, marks_of_ones(axes))
     split, layout = _split_by_outcome(stated, int(seed), given)
     _require_dims(dims, layout.dims)
     _check_fit(layout, checked_numbers(split.counts))
@@ -113,6 +116,7 @@ def fit_and_test(
     require_order_for(claim.rules_out, stated)
     witness, rungs = _fit_by_outcome(split, layout, claim.rules_out, monitor)
     analysis = split.verdict(witness, rungs, claim.rules_out, cancelled=monitor.cancelled())
+    analysis = with_scan_notes(analysis, stated, None)
     return _marked(Fit(witness, analysis, rungs), split, marks_of(split.counts, layout))
 
 
@@ -146,7 +150,7 @@ def retest(
         split, layout = _split_by_outcome(counts, seed, allowances)
         marks = marks_of(split.counts, layout)
     split.require_same_halves(fitted, marks)
-    return split.verdict(witness, rungs)
+    return with_scan_notes(split.verdict(witness, rungs), counts, fitted)
 
 
 def _split_by_outcome(stated: Counts, seed: int, given: Mapping[str, Any]) -> tuple[Split, Layout]:

@@ -13,6 +13,7 @@ from witness_engine.analysis.amounts import least_shown
 from witness_engine.analysis.result import NOT_SEPARABLE, Analysis, Step
 from witness_engine.numerics.partitions import Partition, bipartitions, partition_label
 from witness_engine.progress import Monitor, Progress
+from witness_engine.states.target import MAX_PARTIES
 from witness_engine.statistics.fixed_test import SIGMAS_NEEDED
 from witness_engine.witness.claims import Claim, rungs
 from witness_engine.witness.record import Witness
@@ -104,7 +105,8 @@ def climbed(
             reason=f"The value is negative, but {main.claim} is claimed only if every weaker "
             f"claim holds, and the test of {steps[-1].claim} failed. More counts could decide it.",
         )
-    cuts = [cut for cut in bipartitions(parties) if parties > 2 and _shows(shown, cut)]
+    listed = bipartitions(parties) if 2 < parties <= MAX_PARTIES else []
+    cuts = [cut for cut in listed if _shows(shown, cut)]
     main = replace(
         main,
         ladder=tuple(steps),

@@ -14,9 +14,15 @@ from witness_engine.analysis.platforms import assumptions_for
 from witness_engine.analysis.qubit_counts import QubitCounts, count_qubits, distances
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError, quoted
-from witness_engine.numerics.partitions import parse_rules_out
+from witness_engine.numerics.partitions import RulesOut
 from witness_engine.progress import Monitor, Progress
-from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
+from witness_engine.states.symmetric import MAX_GHZ_QUBITS, MAX_SYMMETRIC_QUBITS
+from witness_engine.analysis.result import Analysis
+from witness_engine.analysis.scan import on_scan, parity_scan, scan_in
+from witness_engine.notes import warning
+from witness_engine.optional import require
+from witness_engine.statistics.parity import is_on_scan
+from witness_engine.witness.forms.symmetric.file import MAX_SYMMETRIC_SETTINGS
 from witness_engine.witness.forms.symmetric import shared_axis
 from witness_engine.witness.record import ROUNDING, Setting, Witness
 
@@ -50,27 +56,55 @@ def split_by_ones(
 
 
 def fit_by_ones(
-    split: Split, settings_of: Witness | None, rules_out: object, monitor: Monitor
-) -> Witness | None:
-    """The witness for the fit's half of the counts. Up to seven qubits it has the dense form."""
-    if parse_rules_out(rules_out, split.parties) != "biseparable":
+    split: Split, settings_of: Witness | None, rules_out: RulesOut, monitor: Monitor
+) -> tuple[Witness | None, tuple[Witness, ...]]:
+    """The witness for the fit's half of the counts, and the weaker rungs of a parity scan.
+
+    Up to seven qubits they have the dense form.
+    """
+    data = _on_one_axis(count_qubits(split.for_fit, settings_of)) if total_of(split.for_fit) else None
+    if data is None or not total_of(split.for_test):
+        return None, ()
+    # A parity witness can hold no other axis, not even one that only keeps a number in use.
+    only_a_scan = not settings_of or all(is_on_scan(s.bases) for s in settings_of.settings)
+    scan = scan_in(data) if only_a_scan else None
+    if rules_out != "biseparable" and not (scan and isinstance(rules_out, str)):
         raise InputError(
-            f"A fit by the number of ones rules out biseparable states, not {quoted(rules_out)}."
+            f"A fit by the number of ones rules out biseparable states, not {quoted(rules_out)}. "
+            "On a parity scan it can also rule out a depth."
         )
     monitor.report(Progress(0.05, "Fitting a witness to half of the counts"))
-    from witness_engine.analysis.fitting.symmetric_witness import (
-        fit_symmetric_witness,  # loads SciPy
-    )
+    require("cvxpy", "Fitting a witness")
+    from witness_engine.analysis.fitting import parity_witness, symmetric_witness  # load SciPy
 
-    if not (total_of(split.for_fit) and total_of(split.for_test)):
-        return None
-    data = _on_one_axis(count_qubits(split.for_fit, settings_of))
-    witness = fit_symmetric_witness(data, split.allowances, monitor.part(0.05, 0.95))
-    if witness is None:
-        return None
+    fitter = scan and parity_witness.ScanFitter(on_scan(data), scan, split.allowances)
+    best = fitter.candidate(rules_out) if fitter else None
+    climbing = rules_out == "biseparable"
+    is_clear = best and best.strength >= parity_witness.CLEAR
+    is_ghz_scan = scan and scan.has_two_peaks and len(on_scan(data).settings) == len(data.settings)
+    if climbing and data.qubits <= MAX_SYMMETRIC_QUBITS and not (is_clear or is_ghz_scan):
+        part = monitor.part(0.05, 0.9)
+        if other := symmetric_witness.fit_symmetric_witness(data, split.allowances, part):
+            strength = parity_witness.strength_of(other, data, split.allowances) or 0.0
+            if not best or strength > best.strength:
+                best = parity_witness.Candidate(other, strength)
+    rungs = fitter.weaker_rungs(best, monitor.part(0.9, 0.95)) if fitter and climbing else ()
     monitor.report(Progress(0.95, "Testing it on the other half"))
-    witness = _numbered_like(settings_of, witness) if settings_of else witness
-    return witness.expanded() if witness.has_matrix else witness
+
+    def finished(witness: Witness) -> Witness:
+        witness = _numbered_like(settings_of, witness) if settings_of else witness
+        return witness.expanded() if witness.has_matrix else witness
+
+    return finished(best.witness) if best else None, tuple(map(finished, rungs))
+
+
+def with_scan_notes(analysis: Analysis, counts: Counts, settings_of: Witness | None) -> Analysis:
+    """What all the counts say of the fringe, if they are a parity scan of a GHZ state."""
+    scan = parity_scan(counts, settings_of)
+    if scan is None or not scan.is_of_ghz:
+        return analysis
+    notes = (scan.summary if scan.population is not None else warning(scan.summary), scan.advice)
+    return replace(analysis, notes=(*analysis.notes, *filter(None, notes)))
 
 
 def fittable_axes(counts: Counts, settings_of: Witness | None = None) -> QubitCounts:
@@ -90,15 +124,21 @@ def fittable_axes(counts: Counts, settings_of: Witness | None = None) -> QubitCo
     data = count_qubits(counts, settings_of)
     if data.layout:
         require_every_outcome(data.layout)
-    if not 3 <= data.qubits <= MAX_SYMMETRIC_QUBITS:
+    if not 3 <= data.qubits <= MAX_GHZ_QUBITS:
         raise InputError(
-            f"A witness can be fitted by the number of ones for 3 to {MAX_SYMMETRIC_QUBITS} "
+            f"A witness can be fitted by the number of ones for 3 to {MAX_GHZ_QUBITS} "
             f"qubits, not {data.qubits}."
         )
     data = _on_one_axis(data)
-    if not 2 <= len(data.settings) <= MAX_AXES:
+    if data.qubits > MAX_SYMMETRIC_QUBITS and not scan_in(data):
         raise InputError(
-            f"Above five qubits, or by the number of ones, a fit needs 2 to {MAX_AXES} complete "
+            f"Above {MAX_SYMMETRIC_QUBITS} qubits a fit needs a parity scan: all qubits along Z, "
+            "and at phases on the equator, as in 90@22.5. No setting is on the equator."
+        )
+    most = MAX_SYMMETRIC_SETTINGS if data.qubits > MAX_SYMMETRIC_QUBITS else MAX_AXES
+    if not 2 <= len(data.settings) <= most:
+        raise InputError(
+            f"Above five qubits, or by the number of ones, a fit needs 2 to {most} complete "
             f"settings that each have one axis for all qubits, but the data has "
             f"{len(data.settings)}. Train a witness for the intended state instead."
         )
