@@ -7,6 +7,7 @@ from dashboard.design.view import warn_if_blocked
 from witness_engine.errors import InputError
 from witness_engine.numerics import describe_claim, parse_rules_out
 from witness_engine.states import State
+from witness_engine.training import is_large_ghz
 from witness_engine.witness import schmidt_ceiling
 
 _CLAIMS = {
@@ -41,10 +42,11 @@ def _ask_of_pair(target: State) -> str:
 
 def _ask_of_more(target: State) -> str:
     parties = target.parties
-    if not target.has_matrix:
+    if not (target.has_matrix or is_large_ghz(target)):
         return "biseparable"  # the only claim of a symmetric witness
     # With three parties, a depth says the same as one of the other claims.
     offered = [claim for claim in _CLAIMS if claim != "depth" or parties > 3]
+    offered = [claim for claim in offered if claim != "partition" or target.has_matrix]
     claim = st.selectbox("Rule out", offered, 0, _CLAIMS.__getitem__, **kept("claim"))
     if claim == "depth":
         size = st.number_input("Groups of up to", 1, parties - 1, 2, **kept(f"depth/{parties}"))

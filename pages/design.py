@@ -14,13 +14,13 @@ from dashboard.design.view import show_state
 from dashboard.train.jobs import ask_method, start_training
 from witness_engine.states import State
 from witness_engine.statistics import DEFAULT_SHOTS
-from witness_engine.training import MAX_TRAINED_SETTINGS, Request
+from witness_engine.training import Request, is_large_ghz, most_settings
 
 
-def ask_budget() -> tuple[int, float]:
+def ask_budget(target: State) -> tuple[int, float]:
     left, right = st.columns(2)
     # One setting is let through, so that the engine can say why it is too few.
-    settings = left.number_input("Settings M", 1, MAX_TRAINED_SETTINGS, 3, **kept("settings"))
+    settings = left.number_input("Settings M", 1, most_settings(target), 3, **kept("settings"))
     left.caption("A setting is one basis for each party. More survive more noise.")
     shots = right.number_input(
         "Shot budget",
@@ -36,7 +36,7 @@ def ask_budget() -> tuple[int, float]:
 
 def ask_request(target: State, action: DeltaGenerator) -> None:
     """The button goes in `action`, where a small screen shows it without scrolling."""
-    settings, shots = ask_budget()
+    settings, shots = ask_budget(target)
     apparatus, noise = ask_place(target.dims, kept)
     claim = ask_claim(target)
     with (options := st.expander("More options")):
@@ -45,10 +45,12 @@ def ask_request(target: State, action: DeltaGenerator) -> None:
         example = ",".join(axis * target.parties for axis in "XZ")
         if target.parties == 2 and target.dims[0] == target.dims[1] > 2:
             example = "mub0,mub1"
+        elif is_large_ghz(target):
+            example = "Z, 90@0, 90@22.5 (Z, and a parity at each phase in degrees)"
         elif not target.has_matrix:
             example = "X,Z (one letter stands for all qubits)"
         bases = st.text_input(
-            "Fixed settings", placeholder=example, max_chars=5000, **kept("bases")
+            "Fixed settings", placeholder=example, max_chars=10_000, **kept("bases")
         )
         st.caption("Use these bases in place of M, and train only the weights.")
         seed = st.number_input("Seed", min_value=0, **kept("seed"))

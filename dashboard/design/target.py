@@ -9,6 +9,7 @@ from dashboard.kept_files import from_store, hold_upload, kept_upload, to_store
 from dashboard.navigation import go_to
 from witness_engine.states import (
     MAX_DIMENSION,
+    MAX_GHZ_QUBITS,
     MAX_PARTIES,
     MAX_STATE_BYTES,
     MAX_SYMMETRIC_QUBITS,
@@ -71,13 +72,14 @@ def _family() -> str:
     def whole(label: str, least: int, most: int, default: int) -> int:
         values = range(least, most + 1)
         index = values.index(min(default, most))
-        return row.selectbox(label, values, index, width=100, **kept(f"{label}/{most}"))
+        key = f"{label}/{min(most, MAX_SYMMETRIC_QUBITS)}"  # a link keeps its parties in any family
+        return row.selectbox(label, values, index, width=100, **kept(key))
 
     if family == "bell":
         return "bell:" + row.selectbox("Which", _BELL, 0, _BELL.__getitem__, **kept("bell"))
     if family == "max-entangled":
         return f"{family}:{whole('Levels', 2, _most_levels(2), 3)}"
-    parties = whole("Parties", 2, MAX_SYMMETRIC_QUBITS, 3)
+    parties = whole("Parties", 2, MAX_GHZ_QUBITS if family == "ghz" else MAX_SYMMETRIC_QUBITS, 3)
     if family == "ghz":
         levels = whole("Levels", 2, _most_levels(parties), 2) if parties <= MAX_PARTIES else 2
         return f"ghz:{parties}" if levels == 2 else f"ghz:{parties}:{levels}"

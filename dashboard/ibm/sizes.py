@@ -20,7 +20,10 @@ _WITNESSES = {"fidelity": "Fidelity: N + 1 settings", "stabiliser": "Stabiliser:
 
 def simulated_sizes(backend: str) -> None:
     options = _ask_options(backend)
-    st.caption(f"A simulation holds up to {MAX_SIMULATED_QUBITS} qubits.")
+    st.caption(
+        f"Aer simulates up to {MAX_SIMULATED_QUBITS} qubits. Larger states get Pauli errors from "
+        "the calibration, and the decay of the qubits that wait."
+    )
     if st.button("Run the simulated sweep", type="primary"):
         open_view(job=jobs.submit_sizes(options))
 
@@ -39,11 +42,10 @@ def real_sizes() -> None:
 
 
 def _ask_options(backend: str) -> SizeOptions:
-    usual = SizeOptions(backend=backend).usual_sizes
     columns = st.columns(4, vertical_alignment="bottom")
     sizes = columns[0].text_input(
         "Numbers of qubits",
-        placeholder=f"{usual[0]}:{usual[-1]}:{usual.step}",
+        placeholder="Until it should fail",
         help="A list such as 8, 12, 20, or first:last:step. They share one 1% level.",
         **kept("ibm/sizes"),
     )

@@ -16,7 +16,7 @@ from dashboard.train.heading import show_heading
 from witness_engine import jobs
 from witness_engine.numerics import describe_claim
 from witness_engine.store import Store
-from witness_engine.training import BASELINES, MAX_TRAINED_SETTINGS, Request, check_published
+from witness_engine.training import BASELINES, Request, check_published, most_settings
 
 _METHODS = {
     "certified": "Recommended. It is the fastest, and its witness always comes with a proof.",
@@ -58,7 +58,7 @@ def ask_to_start(request: Request) -> None:
         method, seconds = ask_method(request)
     if not request.bases:
         fixed = method in BASELINES and method != "unbiased"
-        most, now = MAX_TRAINED_SETTINGS, request.settings
+        most, now = most_settings(request.target), request.settings
         settings = count.number_input("Settings M", 2, most, now, disabled=fixed)
         request = replace(request, settings=settings)
     if st.button("Start training", type="primary", icon=":material/play_arrow:"):

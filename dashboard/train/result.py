@@ -22,7 +22,7 @@ from witness_engine import Witness, jobs, paper_parameters
 from witness_engine.charts import MAX_DRAWN_WEIGHTS, progress_chart, weights_chart
 from witness_engine.statistics import what_would_help
 from witness_engine.store import Store
-from witness_engine.training import MAX_TRAINED_SETTINGS, Request
+from witness_engine.training import Request, most_settings
 
 
 def show_result(witness: Witness) -> None:
@@ -87,7 +87,7 @@ def _show_weights(witness: Witness) -> None:
 
 def _offer_sweep(witness: Witness) -> None:
     request = _request_like(witness)
-    more = min(request.settings + 1, MAX_TRAINED_SETTINGS)
+    more = min(request.settings + 1, most_settings(witness.target))
     one, several = st.columns([1, 2], gap="large")
     one.markdown("What does one more setting buy?")
     if one.button(f"Train with M = {more}", type="primary"):
@@ -120,7 +120,7 @@ def _offer_exports(witness: Witness) -> None:
 
 
 def _request_like(witness: Witness) -> Request:
-    settings = min(max(len(witness.settings), 2), MAX_TRAINED_SETTINGS)
+    settings = min(max(len(witness.settings), 2), most_settings(witness.target))
     return Request.checked(
         witness.target,
         settings,

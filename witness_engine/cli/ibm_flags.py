@@ -71,7 +71,7 @@ def _backend(parser: ArgumentParser) -> None:
 def _sizes(parser: ArgumentParser) -> None:
     _backend(parser)
     add = parser.add_argument
-    add("--sizes", default="", metavar="4:32:4", help="default: 3:12 simulated, else 4:32:4")
+    add("--sizes", default="", metavar="4:32:4", help="default: up to where it should fail")
     add("--witness", choices=SIZE_WITNESSES, default="fidelity", help="N + 1 settings, or two")
     add("--shots", type=int, default=_DEFAULT.shots, help="a setting and size (%(default)s)")
     add("--seed", type=int, default=_DEFAULT.seed, help="of the order and the simulation")

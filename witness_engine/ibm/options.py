@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from witness_engine.errors import InputError, WitnessError, quoted
-from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
+from witness_engine.states.symmetric import MAX_GHZ_QUBITS
 from witness_engine.statistics.apparatus import DEVICE
 from witness_engine.witness.record import Witness
 
@@ -86,10 +86,8 @@ class SizeOptions(DeviceOptions):
 
     @property
     def usual_sizes(self) -> range:
-        """What is tried if no sizes are given, as far as the device has the qubits."""
-        if self.simulated:
-            return range(_LEAST_SIZE, MAX_SIMULATED_QUBITS + 1)
-        return range(4, MAX_SYMMETRIC_QUBITS + 1, 4)
+        """The steps that lead up to where the device should fail, if no sizes are given."""
+        return range(5, MAX_GHZ_QUBITS + 1, 5)
 
 
 def check_model(options: DeviceOptions) -> None:
@@ -101,7 +99,8 @@ def check_simulable(qubits: int) -> None:
     if qubits > MAX_SIMULATED_QUBITS:
         raise InputError(
             f"A simulation holds up to {MAX_SIMULATED_QUBITS} qubits, not {qubits}: each further "
-            f"one takes four times the memory. A real device runs up to {MAX_SYMMETRIC_QUBITS}."
+            "one takes four times the memory. A real device runs more, and so does the simulated "
+            "sweep over the sizes of a GHZ state."
         )
 
 
@@ -160,7 +159,7 @@ def parse_sizes(text: str) -> tuple[int, ...] | None:
 
 
 def _check_size(size: object) -> int:
-    return int(_within(size, "A size in qubits", _LEAST_SIZE, MAX_SYMMETRIC_QUBITS, Integral))
+    return int(_within(size, "A size in qubits", _LEAST_SIZE, MAX_GHZ_QUBITS, Integral))
 
 
 def parse_indices(text: str, what: str) -> tuple[int, ...] | None:

@@ -1,6 +1,7 @@
 """A sweep over the sizes of a GHZ state, laid out for one device before anything runs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,8 @@ from witness_engine.ibm.circuits.measurement import diagram_of, measurement_circ
 from witness_engine.ibm.circuits.plan import DevicePlan
 from witness_engine.ibm.circuits.routing import Routed, route_on
 from witness_engine.ibm.circuits.symmetric_preparation import ghz_circuit, route_symmetric
-from witness_engine.ibm.circuits.trees import Couplings, qubits_of
+from witness_engine.ibm.circuits.trees import Couplings, Tree, qubits_of
+from witness_engine.ibm.simulation.pauli_model import PauliModel
 from witness_engine.ibm.devices import Device
 from witness_engine.ibm.options import SizeOptions
 from witness_engine.ibm.sweeps.device_run import Slot
@@ -23,6 +25,9 @@ from witness_engine.training.baselines.ghz import ghz_fidelity_witness, ghz_stab
 from witness_engine.witness.record import Witness
 
 _WITNESSES = {"fidelity": ghz_fidelity_witness, "stabiliser": ghz_stabiliser_witness}
+_SMALLEST = (3, 4)
+# A size whose value is predicted this far below zero needs no neighbours.
+_SAFE_VIOLATION = 0.05
 
 Prepared = Mapping[int, tuple[QuantumCircuit, Routed]]
 
@@ -63,14 +68,18 @@ class SizePlan(DevicePlan):
 def plan_sizes(device: Device, options: SizeOptions) -> SizePlan:
     """Choose each size's own best tree of qubits, and shuffle the circuits."""
     device.check_qubits(options.qubits or ())
-    sizes = options.sizes or options.usual_sizes
-    trees = Couplings(device, options.qubits or device.working_qubits).best_trees(sizes)
-    if (missing := set(sizes) - trees.keys()) and (options.sizes or not trees):
+    couplings = Couplings(device, options.qubits or device.working_qubits)
+    witness_of = cache(lambda size: _WITNESSES[options.witness](_ghz(size)))
+    if options.sizes:
+        trees = couplings.best_trees(options.sizes)
+    else:
+        trees = _until_it_fails(device, couplings, options.usual_sizes, witness_of)
+    if missing := set(options.sizes or _SMALLEST[:1]) - trees.keys():
         among = " among those that were chosen" * bool(options.qubits)
         raise InputError(
             f"{device.name} has no {min(missing)} working qubits that are connected{among}."
         )
-    witnesses = {size: _WITNESSES[options.witness](_ghz(size)) for size in trees}
+    witnesses = {size: witness_of(size) for size in trees}
     points = [
         [Slot(0.0, "trained", setting, size) for setting in range(len(witness.settings))]
         for size, witness in witnesses.items()
@@ -84,6 +93,33 @@ def plan_sizes(device: Device, options: SizeOptions) -> SizePlan:
     plan = _plan(device, read, options, witnesses, prepared)
     batches = shuffled_batches(points, options.shots, plan.shot_seconds, options.seed)
     return replace(plan, batches=batches)
+
+
+def _until_it_fails(
+    device: Device, couplings: Couplings, steps: range, witness_of: Callable[[int], Witness]
+) -> dict[int, Tree]:
+    """Steps up to the first that the calibration says must fail, and every size near that edge.
+
+    No counts are consulted, so the sizes can share the 1% level.
+    """
+    trees, safe = {}, _SMALLEST[0]
+    for size, tree in couplings.best_trees([*_SMALLEST, *steps]).items():
+        trees[size], value = tree, PauliModel(device, tree).value(witness_of(size))
+        safe = size if value < -_SAFE_VIOLATION else safe
+        if value >= 0:
+            end = size
+            break
+    else:
+        end = min(max(trees, default=0) + steps.step, steps.stop)
+    near = range(safe + 1, end)
+    return dict(sorted((trees | (couplings.best_trees(near) if near else {})).items()))
+
+
+def tree_of(preparation: QuantumCircuit, routed: Routed) -> Tree:
+    """The links of a size's CNOTs, in the device's numbers."""
+    pairs = (gate.qubits for gate in preparation.data if len(gate.qubits) == 2)
+    on_device = dict(zip(preparation.qubits, routed.qubits, strict=True))
+    return tuple((on_device[parent], on_device[child]) for parent, child in pairs)
 
 
 def replan_sizes(sweep: SizeSweep, device: Device) -> SizePlan:

@@ -7,9 +7,12 @@ import numpy as np
 
 from witness_engine.ibm.circuits.circuit_plan import plan_circuits
 from witness_engine.ibm.circuits.plan import DevicePlan
-from witness_engine.ibm.circuits.size_plan import plan_sizes
+from witness_engine.ibm.circuits.size_plan import plan_sizes, tree_of
+from functools import partial
+from witness_engine.ibm.simulation.pauli_model import PauliModel
 from witness_engine.ibm.devices import Device, fake_device
 from witness_engine.ibm.options import (
+    MAX_SIMULATED_QUBITS,
     SizeOptions,
     SweepOptions,
     check_model,
@@ -21,12 +24,17 @@ from witness_engine.ibm.simulation.wide_simulator import WideSimulator
 from witness_engine.ibm.sweeps.assessment import assess
 from witness_engine.ibm.sweeps.delay_sweep import DelaySweep, delay_text
 from witness_engine.ibm.sweeps.device_run import Batch, Slot
-from witness_engine.ibm.sweeps.rows import MAX_DENSE_QUBITS, Row
+from witness_engine.ibm.sweeps.rows import MAX_DENSE_QUBITS, OnesRow, Row
 from witness_engine.ibm.sweeps.size_sweep import SizeSweep
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.witness.record import Witness
 
 _CIRCUITS_A_CALL = 32
+_PAULI_MODEL = (
+    f"Up to {MAX_SIMULATED_QUBITS} qubits are simulated by Aer, in which a qubit that waits loses "
+    "nothing. Larger states come from a simpler model: Pauli errors at the calibrated rates, and "
+    "decay in every wait. Their shots are kept by the number of ones."
+)
 
 
 def simulate_sweep(
@@ -58,7 +66,8 @@ def simulate_sweep(
     at_once = _CIRCUITS_A_CALL if kind is Simulator else 1
     chunks = [slots[first : first + at_once] for first in range(0, len(slots), at_once)]
     share = 0.7 if options.tomography else 0.95
-    batches = _run_chunks(plan, chunks, lambda _: simulator, options.seed, monitor.part(0, share))
+    run = partial(_on_aer, plan, simulator)
+    batches = _run_chunks(plan, chunks, run, options.seed, monitor.part(0, share))
     return assess(replace(plan.record(source="simulated"), batches=batches), monitor.part(share, 1))
 
 
@@ -74,16 +83,33 @@ def simulate_sizes(
     """
     options = options or SizeOptions()
     device = device or _model_of(options)
-    check_simulable(max(options.sizes or options.usual_sizes))
     monitor.report(Progress(0, "Choosing qubits"))
     plan = plan_sizes(device, options)
     chunks = [[slot for slot in plan.slots if slot.size == size] for size in plan.witnesses]
 
-    def simulator(slot: Slot) -> Simulator:
-        return WideSimulator(plan.routed_for(slot), zz_khz=0)  # there is no delay for it to act in
+    def run(chunk: Sequence[Slot], rng: np.random.Generator) -> list[Row]:
+        size = chunk[0].size
+        preparation, routed = plan.prepared[size]
+        if size <= MAX_SIMULATED_QUBITS:  # there is no delay for crosstalk to act in
+            return _on_aer(plan, WideSimulator(routed, zz_khz=0), chunk, rng)
+        plan.device_circuit(chunk[0])  # simulate only what the device could run
+        chances = PauliModel(device, tree_of(preparation, routed)).chances(plan.witnesses[size])
+        drawn = rng.multinomial(plan.shots, chances[[int(slot.setting) for slot in chunk]])
+        return [OnesRow(tuple(row)) for row in drawn.tolist()]
 
-    batches = _run_chunks(plan, chunks, simulator, options.seed, monitor.part(0, 0.9))
-    return assess(replace(plan.record(source="simulated"), batches=batches), monitor.part(0.9, 1))
+    batches = _run_chunks(plan, chunks, run, options.seed, monitor.part(0, 0.7))
+    notes = (*plan.notes, *[_PAULI_MODEL] * (max(plan.witnesses) > MAX_SIMULATED_QUBITS))
+    record = replace(plan.record(source="simulated"), batches=batches, notes=notes)
+    return assess(record, monitor.part(0.7, 1))
+
+
+def _on_aer(
+    plan: DevicePlan, simulator: Simulator, chunk: Sequence[Slot], rng: np.random.Generator
+) -> list[Row]:
+    circuits = list(map(plan.circuit, chunk))
+    for circuit in circuits:
+        plan.routed_for(chunk[0]).on_device(circuit)  # simulate only what the device could run
+    return simulator.run(circuits, shots=plan.shots, rng=rng)
 
 
 def _model_of(options: SweepOptions | SizeOptions) -> Device:
@@ -94,7 +120,7 @@ def _model_of(options: SweepOptions | SizeOptions) -> Device:
 def _run_chunks(
     plan: DevicePlan,
     chunks: Sequence[Sequence[Slot]],
-    simulator: Callable[[Slot], Simulator],
+    run: Callable[[Sequence[Slot], np.random.Generator], list[Row]],
     seed: int,
     monitor: Monitor,
 ) -> tuple[Batch, ...]:
@@ -109,10 +135,7 @@ def _run_chunks(
             f"{first.size} qubits" if first.size else f"the delay of {delay_text(first.delay_us)}"
         )
         monitor.report(Progress(number / len(chunks), f"Simulating {point}"))
-        circuits = list(map(plan.circuit, chunk))
-        for circuit in circuits:
-            plan.routed_for(first).on_device(circuit)  # simulate only what the device could run
-        counts |= zip(chunk, simulator(first).run(circuits, shots=plan.shots, rng=rng), strict=True)
+        counts |= zip(chunk, run(chunk, rng), strict=True)
 
     batches = []
     for job in dict.fromkeys(batch.slots for batch in plan.batches):  # shots are not split

@@ -58,25 +58,27 @@ def delay_sweep_chart(sweep: DelaySweep) -> alt.LayerChart:
 
 
 def size_sweep_chart(sweep: SizeSweep) -> alt.LayerChart:
-    """A size is proved only if its value stays below zero once the allowance is added."""
-    curves = {"Value": (BLUE, [1, 0]), "With allowance": (ORANGE, [9, 5])}
+    """A size is proved only if its fidelity stays above ½ once the allowance is taken off."""
+    curves = {sweep.fidelity_name: (BLUE, [1, 0]), "Less the allowance": (ORANGE, [9, 5])}
     rows: list[dict[str, Any]] = []
     for point in sweep.points:
         reading, row = point.reading, {"source": sweep.provenance, "qubits": point.size}
-        judged = {name: getattr(reading, name) for name in ("std_error", "p_value", "verdict")}
-        values = ({"value": reading.value, **judged}, {"value": reading.value + reading.allowance})
+        fidelity, error, allowance = sweep.fidelity(point)
+        judged = {"std_error": error, "p_value": reading.p_value, "verdict": reading.verdict}
+        values = ({"value": fidelity, **judged}, {"value": fidelity - allowance})
         rows += [{**row, "curve": c, **value} for c, value in zip(curves, values, strict=True)]
     colours, dashes = (
         alt.Scale(domain=list(curves), range=list(styles))
         for styles in zip(*curves.values(), strict=True)
     )
+    title = sweep.fidelity_name + ", simulated" * sweep.simulated
     sizes = alt.Scale(zero=False, nice=False, padding=20)
     base = alt.Chart().encode(
-        x=alt.X("qubits:Q", title="Qubits", scale=sizes, axis=alt.Axis(values=list(sweep.groups))),
-        y=alt.Y("value:Q", title="Witness value" + ", simulated" * sweep.simulated),
+        x=alt.X("qubits:Q", title="Qubits", scale=sizes, axis=alt.Axis(tickMinStep=1, format="d")),
+        y=alt.Y("value:Q", title=title, scale=alt.Scale(zero=False)),
         color=alt.Color("curve:N", scale=colours, legend=None),
     )
-    return _with_verdicts(base, _lines(base, colours, dashes), rows, ["qubits:Q"])
+    return _with_verdicts(base, _lines(base, colours, dashes), rows, ["qubits:Q"], 0.5)
 
 
 def device_map_chart(device: DeviceMap, used: Collection[int]) -> alt.LayerChart:
@@ -134,9 +136,9 @@ def _lines(base: alt.Chart, colours: alt.Scale, dashes: alt.Scale) -> alt.Chart:
 
 
 def _with_verdicts(
-    base: alt.Chart, lines: alt.Chart, rows: list[dict[str, Any]], tooltip: list[Any]
+    base: alt.Chart, lines: alt.Chart, rows: list[dict[str, Any]], tooltip: list[Any], edge: float = 0
 ) -> alt.LayerChart:
-    """The lines, zero, and an error bar and a mark for each row that has a verdict."""
+    """The lines, a rule at `edge`, and an error bar and a mark for each row that has a verdict."""
     judged = base.transform_filter("isValid(datum.verdict)")
     bars = (
         judged.transform_calculate(
@@ -162,6 +164,6 @@ def _with_verdicts(
             "verdict:N",
         ],
     )
-    zero = alt.Chart({"values": [{}]}).mark_rule(color=GREY, strokeWidth=2).encode(y=alt.datum(0))
-    layers = alt.layer(zero, lines, bars, marks, data={"values": rows}, height=400)
+    rule = alt.Chart({"values": [{}]}).mark_rule(color=GREY, strokeWidth=2).encode(y=alt.datum(edge))
+    layers = alt.layer(rule, lines, bars, marks, data={"values": rows}, height=400)
     return layers.resolve_scale(color="independent", shape="independent", strokeDash="independent")

@@ -14,7 +14,7 @@ def result_charts(sweep: Sweep) -> dict[str, Any]:
     if len(sweep.points) < 2:
         return {}
     if isinstance(sweep, SizeSweep):
-        return {"The value against the size": size_sweep_chart(sweep)}
+        return {"The fidelity against the size": size_sweep_chart(sweep)}
     return {"The value against the delay": delay_sweep_chart(sweep)}
 
 

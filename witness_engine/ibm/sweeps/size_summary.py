@@ -31,6 +31,7 @@ def point_rows(sweep: SizeSweep) -> list[dict[str, str]]:
             {
                 "Qubits": str(point.size),
                 "Verdict": reading.verdict,
+                sweep.fidelity_name: "{:.4f} ± {:.4f}".format(*sweep.fidelity(point)[:2]),
                 "Witness value": f"{reading.value:+.4f} ± {reading.std_error:.4f}",
                 "Readout allowance": f"{reading.allowance:.4f}",
                 "p-value": "–" if reading.p_value is None else f"{reading.p_value:.2g}",

@@ -52,6 +52,18 @@ class SizeSweep(DeviceRun):
         return max(proved, default=None)
 
     @property
+    def fidelity_name(self) -> str:
+        return "Fidelity" if self.options.witness == "fidelity" else "Fidelity, at least"
+
+    def fidelity(self, point: SizePoint) -> tuple[float, float, float]:
+        """As the qubits were read, with its standard error and its allowance.
+
+        Both witnesses are −½ on the target before they are scaled, and at least ½ − F.
+        """
+        reading, unit = point.reading, -0.5 / self.witnesses[point.size].shot_model.value(0)
+        return 0.5 - unit * reading.value, unit * reading.std_error, unit * reading.allowance
+
+    @property
     def missing_sizes(self) -> list[int]:
         return sorted(self.groups.keys() - {point.size for point in self.points})
 

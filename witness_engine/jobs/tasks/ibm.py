@@ -37,7 +37,6 @@ def submit_sweep(witness: Witness, options: SweepOptions) -> str:
 def submit_sizes(options: SizeOptions) -> str:
     """Queue a simulated sweep over the sizes of a GHZ state. Its result is `{"run": id}` too."""
     check_model(options)
-    check_simulable(max(options.sizes or options.usual_sizes))
     title = f"Simulated GHZ states on {options.backend}"
     return jobs.submit("ibm_sweep", {"sizes": asdict(options)}, title=title)
 
