@@ -8,6 +8,7 @@ from dashboard.photonic.allowances import offer_other_platform, show_allowances
 from dashboard.photonic.charts import show_histograms, show_sweep
 from dashboard.photonic.files import show_files, sort_readings
 from dashboard.photonic.fitting import explain_unasked_fit, fit_instead, offer_fit
+from dashboard.photonic.scan import show_scan
 from dashboard.photonic.verdict import show_keeping, show_result
 from dashboard.photonic.workspace import Workspace, load_run, start_afresh
 from dashboard.reading.layouts import layouts_on_offer, offer_layouts
@@ -73,6 +74,8 @@ def show_analysis(space: Workspace, witness: Witness | None, top: DeltaGenerator
             show_histograms(space, experiment)
         if result and result.experiment.histograms and not result.fitted:
             show_sweep(result)
+        if result:
+            show_scan(result.scan)
     with state:
         if result:
             show_estimates(result.reconstruction)

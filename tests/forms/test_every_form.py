@@ -42,6 +42,7 @@ GHZ_8 = np.eye(256)[[0, -1]].sum(axis=0) / 2**0.5
 EXAMPLES = {
     "dense": lambda: (stabiliser_witness("cluster:4"), state("cluster:4").vector),
     "symmetric": lambda: (stabiliser_witness("ghz:8"), GHZ_8),
+    "parity": lambda: (stabiliser_witness("ghz:8", rules_out="depth:4"), GHZ_8),
     "toy": lambda: (toy_witness(4), state("cluster:4").vector),
 }
 SHOTS = 2000

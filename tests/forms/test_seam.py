@@ -15,6 +15,7 @@ OF_ONE_FORM = (
     "witness_engine/training/",
     "witness_engine/certification/splits.py",
     "witness_engine/analysis/fitting/shared_axes.py",
+    "witness_engine/analysis/fitting/parity_witness.py",
     "witness_engine/ibm/circuits/",
 )
 # These make, draw or train for a target, before there is a witness to ask.

@@ -1,6 +1,5 @@
 from .fitting.fit import Fit as Fit, can_fit as can_fit, fit_and_test as fit_and_test
 from .guards.raw_numbers import signs_of_processing as signs_of_processing
-from .scan import ParityScan as ParityScan, parity_scan as parity_scan
 from .planning import Plan as Plan, budget_for as budget_for, plan as plan
 from .platforms import platform_of as platform_of
 from .premises import PREMISES as PREMISES
@@ -12,5 +11,6 @@ from .reconstruction.record import (
     Reconstruction as Reconstruction,
 )
 from .result import Analysis as Analysis, meaning_of_p as meaning_of_p
+from .scan import ParityScan as ParityScan, parity_scan as parity_scan
 from .verdict import analyze as analyze, estimate_values as estimate_values
 from .write_up import paragraph as paragraph

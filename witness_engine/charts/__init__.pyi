@@ -16,6 +16,7 @@ from .notebook import (
     comparison_chart as comparison_chart,
     history_chart as history_chart,
 )
+from .parity import scan_charts as scan_charts
 from .predictions import prediction_chart as prediction_chart
 from .progress import progress_chart as progress_chart
 from .states import density_chart as density_chart, state_chart as state_chart

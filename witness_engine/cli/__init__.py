@@ -22,6 +22,7 @@ COMMANDS = {
     "baseline": "write a textbook witness of a state",
     "plan": "the shots, their split and the hours that a verdict takes",
     "plates": "the wave-plate angles for a witness, as CSV",
+    "circuits": "the circuits of a witness as OpenQASM, for any vendor",
     "read": "show how a lab file is read",
     "analyze": "turn counts or histograms into a verdict",
     "ibm": "run a witness on a simulated or real IBM device",

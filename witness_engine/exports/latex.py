@@ -192,4 +192,8 @@ def _chunks(items: Sequence, size: int) -> list[Sequence]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-_BY_FORM = {"dense": (_formula, _bases_table), "symmetric": (_symmetric_formula, _axes_table), "parity": (_symmetric_formula, _axes_table)}
+_BY_FORM = {
+    "dense": (_formula, _bases_table),
+    "symmetric": (_symmetric_formula, _axes_table),
+    "parity": (_symmetric_formula, _axes_table),
+}

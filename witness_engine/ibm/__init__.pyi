@@ -1,5 +1,10 @@
 from . import hardware as hardware
 from .circuits.circuit_plan import plan_circuits as plan_circuits
+from .circuits.portable import (
+    READING_BACK as READING_BACK,
+    openqasm_circuits as openqasm_circuits,
+    openqasm_zip as openqasm_zip,
+)
 from .device_training import (
     Prediction as Prediction,
     predict_state as predict_state,

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from functools import cache, cached_property
+from itertools import product
 from typing import Any
 
 from qiskit import QuantumCircuit

@@ -101,7 +101,9 @@ def report_html(result: Result, title: str = "") -> str:
 
 def _charts(result: Result) -> dict[str, Any]:
     if result.experiment.histograms is None:
-        return {}
+        from witness_engine.charts.parity import scan_charts
+
+        return scan_charts(result.scan) if result.scan else {}
     from witness_engine.charts.histograms import histogram_chart, window_sweep_chart
 
     charts = {"The summed histogram, its window and background": histogram_chart(result.experiment)}

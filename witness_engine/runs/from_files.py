@@ -7,10 +7,12 @@ from typing import Any
 
 from witness_engine.analysis import (
     Analysis,
+    ParityScan,
     Reconstruction,
     analyze,
     can_fit,
     fit_and_test,
+    parity_scan,
     reconstruct,
 )
 from witness_engine.analysis.window_sweep import WindowSweep, sweep_window
@@ -118,6 +120,12 @@ class Result:
             return reconstruct(self.experiment.counts, self.witness)
         except InputError:
             return Reconstruction()
+
+    @cached_property
+    def scan(self) -> ParityScan | None:
+        """The populations and parities, if the counts are such a scan of a GHZ state."""
+        scan = parity_scan(self.experiment.counts, self.witness)
+        return scan if scan and scan.is_of_ghz else None
 
     @cached_property
     def second_look(self) -> str | None:

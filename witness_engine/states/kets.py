@@ -311,8 +311,8 @@ class _Parser:
     def _too_large(self, token: Token) -> InputError:
         limit = (
             f"{MAX_DIMENSION} ({MAX_PARTIES} qubits). Two parties can have 32 levels each, and a "
-            f"state that is symmetric under swaps of its qubits can have {MAX_SYMMETRIC_QUBITS}, or "
-            f"{MAX_GHZ_QUBITS} if it is a GHZ state"
+            f"state that is symmetric under swaps of its qubits can have {MAX_SYMMETRIC_QUBITS}, "
+            f"or {MAX_GHZ_QUBITS} if it is a GHZ state"
         )
         return self._error(f"the total dimension goes above the limit of {limit}", token)
 

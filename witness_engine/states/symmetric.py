@@ -8,7 +8,14 @@ import numpy as np
 from witness_engine.errors import InputError
 from witness_engine.numerics.linalg import Array, Dims
 from witness_engine.states.dicke import embedding, multiplicities, ones_of_each_string
-from witness_engine.states.target import DENSE_LIMITS, MAX_PARTIES, ROUNDING, State, as_numbers, scaled_to_one
+from witness_engine.states.target import (
+    DENSE_LIMITS,
+    MAX_PARTIES,
+    ROUNDING,
+    State,
+    as_numbers,
+    scaled_to_one,
+)
 
 MAX_SYMMETRIC_QUBITS = 32
 MAX_GHZ_QUBITS = 256

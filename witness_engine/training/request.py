@@ -18,16 +18,16 @@ from witness_engine.numerics.unbiased import unbiased_index, unbiased_setting
 from witness_engine.states import MAX_PARTIES, State, StateLike, SymmetricState, state
 from witness_engine.states.axes import axis_bases, named_axes
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, is_ghz, require_dense
-from witness_engine.statistics.parity import is_on_scan
-from witness_engine.witness.forms.parity.file import require_depth
-from witness_engine.witness.forms.symmetric.file import MAX_SYMMETRIC_SETTINGS
 from witness_engine.states.target import MARKS_KEY, marks_in
 from witness_engine.statistics.apparatus import Apparatus, ApparatusLike, as_apparatus
 from witness_engine.statistics.goal import Goal
+from witness_engine.statistics.parity import is_on_scan
 from witness_engine.statistics.shots import DEFAULT_SHOTS, Noise, check_noise, check_shots
 from witness_engine.witness.claims import Claim, claim_for
 from witness_engine.witness.fields import matrix_from_dict, matrix_to_dict
+from witness_engine.witness.forms.parity.file import require_depth
 from witness_engine.witness.forms.symmetric import require_biseparable, shared_axis
+from witness_engine.witness.forms.symmetric.file import MAX_SYMMETRIC_SETTINGS
 
 METHODS = ("certified", "adversarial", "eigenstates")
 MAX_TRAINED_SETTINGS = 40

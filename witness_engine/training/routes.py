@@ -1,19 +1,19 @@
 """Which search a request gets: for a pair, for parities, the symmetric or general one, or two."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 from witness_engine.errors import InputError, NoWitnessError
-from collections.abc import Sequence
 from witness_engine.numerics.linalg import Array
-from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, is_ghz
-from witness_engine.statistics.parity import is_on_scan
-from witness_engine.training.parity.search import parity_search
 from witness_engine.progress import Monitor, Progress
 from witness_engine.states import MAX_PARTIES, SymmetricState
+from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, is_ghz
+from witness_engine.statistics.parity import is_on_scan
 from witness_engine.training.certified.search import search
 from witness_engine.training.found import TIE, Found, progress_values
 from witness_engine.training.pairs.search import pair_search, suits_pair_search
+from witness_engine.training.parity.search import parity_search
 from witness_engine.training.request import MAX_TRAINED_SETTINGS, Request
 from witness_engine.training.symmetric.frames import symmetric_view
 from witness_engine.training.symmetric.lifting import lift_witness, shared_axes
@@ -22,7 +22,7 @@ from witness_engine.training.tidy_axes import tidy_axes
 from witness_engine.training.workers import Workers
 from witness_engine.witness.record import Witness
 
-# Above this the symmetric search takes long and gains little, so a GHZ state gets it only with a time limit.
+# Above this the symmetric search is slow and gains little: a GHZ state gets it only with a limit.
 _BOTH_SEARCHES_UP_TO = 12
 
 

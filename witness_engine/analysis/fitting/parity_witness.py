@@ -1,4 +1,4 @@
-"""The parity witnesses that suit a scan best, for each depth. They must be tested on other counts."""
+"""The best parity witness of a scan, for each depth. It must be tested on other counts."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from witness_engine.analysis.by_class import expand_by_class
-from witness_engine.analysis.scan import ParityScan
 from witness_engine.analysis.qubit_counts import QubitCounts
+from witness_engine.analysis.scan import ParityScan
 from witness_engine.numerics.linalg import Array
 from witness_engine.numerics.partitions import RulesOut, parse_rules_out
 from witness_engine.progress import Monitor, Progress

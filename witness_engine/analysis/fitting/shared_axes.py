@@ -12,18 +12,18 @@ from witness_engine.analysis.guards.marginals import objection_to_qubits
 from witness_engine.analysis.missing import require_every_outcome
 from witness_engine.analysis.platforms import assumptions_for
 from witness_engine.analysis.qubit_counts import QubitCounts, count_qubits, distances
-from witness_engine.counts.tallies import Counts
-from witness_engine.errors import InputError, quoted
-from witness_engine.numerics.partitions import RulesOut
-from witness_engine.progress import Monitor, Progress
-from witness_engine.states.symmetric import MAX_GHZ_QUBITS, MAX_SYMMETRIC_QUBITS
 from witness_engine.analysis.result import Analysis
 from witness_engine.analysis.scan import on_scan, parity_scan, scan_in
+from witness_engine.counts.tallies import Counts
+from witness_engine.errors import InputError, quoted
 from witness_engine.notes import warning
+from witness_engine.numerics.partitions import RulesOut
 from witness_engine.optional import require
+from witness_engine.progress import Monitor, Progress
+from witness_engine.states.symmetric import MAX_GHZ_QUBITS, MAX_SYMMETRIC_QUBITS
 from witness_engine.statistics.parity import is_on_scan
-from witness_engine.witness.forms.symmetric.file import MAX_SYMMETRIC_SETTINGS
 from witness_engine.witness.forms.symmetric import shared_axis
+from witness_engine.witness.forms.symmetric.file import MAX_SYMMETRIC_SETTINGS
 from witness_engine.witness.record import ROUNDING, Setting, Witness
 
 MAX_DENSE_FIT_QUBITS = 5
@@ -62,7 +62,9 @@ def fit_by_ones(
 
     Up to seven qubits they have the dense form.
     """
-    data = _on_one_axis(count_qubits(split.for_fit, settings_of)) if total_of(split.for_fit) else None
+    data = (
+        _on_one_axis(count_qubits(split.for_fit, settings_of)) if total_of(split.for_fit) else None
+    )
     if data is None or not total_of(split.for_test):
         return None, ()
     # A parity witness can hold no other axis, not even one that only keeps a number in use.

@@ -1,8 +1,8 @@
 """A sweep over the sizes of a GHZ state, laid out for one device before anything runs."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,9 @@ from witness_engine.ibm.circuits.plan import DevicePlan
 from witness_engine.ibm.circuits.routing import Routed, route_on
 from witness_engine.ibm.circuits.symmetric_preparation import ghz_circuit, route_symmetric
 from witness_engine.ibm.circuits.trees import Couplings, Tree, qubits_of
-from witness_engine.ibm.simulation.pauli_model import PauliModel
 from witness_engine.ibm.devices import Device
 from witness_engine.ibm.options import SizeOptions
+from witness_engine.ibm.simulation.pauli_model import PauliModel
 from witness_engine.ibm.sweeps.device_run import Slot
 from witness_engine.ibm.sweeps.size_sweep import Group, SizeSweep
 from witness_engine.states.symmetric import SymmetricState

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from witness_engine.ibm.circuits.circuit_plan import plan_circuits
 from witness_engine.ibm.circuits.plan import DevicePlan
 from witness_engine.ibm.circuits.size_plan import plan_sizes, tree_of
-from functools import partial
-from witness_engine.ibm.simulation.pauli_model import PauliModel
 from witness_engine.ibm.devices import Device, fake_device
 from witness_engine.ibm.options import (
     MAX_SIMULATED_QUBITS,
@@ -19,6 +18,7 @@ from witness_engine.ibm.options import (
     check_simulable,
     check_witness,
 )
+from witness_engine.ibm.simulation.pauli_model import PauliModel
 from witness_engine.ibm.simulation.simulator import Simulator
 from witness_engine.ibm.simulation.wide_simulator import WideSimulator
 from witness_engine.ibm.sweeps.assessment import assess

@@ -1,4 +1,4 @@
-"""A GHZ state on any number of a device's qubits: Pauli errors in the gates, and decay in the waits.
+"""A GHZ state of any size on a device: Pauli errors in the gates, and decay in the waits.
 
 Such noise leaves a mixture of bit strings, and one coherence between 00…0 and 11…1. So the chance
 of each number of ones is found exactly, by multiplying polynomials in which t counts a one.
@@ -59,7 +59,9 @@ class PauliModel:
             copied = np.array([np.convolve(own[bit], new[bit]) for bit in (0, 1)])
             scrambled = np.convolve(own.mean(axis=0), new.mean(axis=0))
             kept = self._linked(parent, child)
-            branches[parent] = self._relaxed(parent, wait) @ (kept * copied + (1 - kept) * scrambled)
+            branches[parent] = self._relaxed(parent, wait) @ (
+                kept * copied + (1 - kept) * scrambled
+            )
         return branches[self.tree[0][0]].mean(axis=0)
 
     @cached_property
@@ -68,7 +70,9 @@ class PauliModel:
         before, after = self._waits
         waits = [*after.items(), *zip((parent for parent, _ in self.tree), before, strict=True)]
         coherence = self._turned(self.tree[0][0])
-        coherence *= math.prod(self._linked(*link) * self._turned(link[1]) ** 2 for link in self.tree)
+        coherence *= math.prod(
+            self._linked(*link) * self._turned(link[1]) ** 2 for link in self.tree
+        )
         coherence *= math.exp(-sum(wait / self.device.lifetimes(q)[1] for q, wait in waits))
         read = [_flipped(1 - self._turned(q)) @ self._readout(q) for q in qubits_of(self.tree)]
         mixed = reduce(np.convolve, ((zero + one) / 2 for zero, one in read))

@@ -40,7 +40,9 @@ def _assess_sizes(sweep: SizeSweep, monitor: Monitor) -> SizeSweep:
         monitor.report(Progress(number / len(due), f"Analysing {size} qubits"))
         rows = [(slot, row) for slot, row in sweep.received() if slot.size == size]
         counts = counts_of(sweep, rows, sweep.groups[size].qubits)
-        sparse = tuple(seen.changed(qubits=size) if seen.by_ones else seen for seen in counts.sparse)
+        sparse = tuple(
+            seen.changed(qubits=size) if seen.by_ones else seen for seen in counts.sparse
+        )
         reading = analyze(sweep.witnesses[size], replace(counts, sparse=sparse))
         points.append(SizePoint(size=size, reading=_at_level(reading, sweep.level)))
         notes += _remarks(reading)

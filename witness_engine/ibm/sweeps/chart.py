@@ -65,7 +65,10 @@ def size_sweep_chart(sweep: SizeSweep) -> alt.LayerChart:
         reading, row = point.reading, {"source": sweep.provenance, "qubits": point.size}
         fidelity, error, allowance = sweep.fidelity(point)
         judged = {"std_error": error, "p_value": reading.p_value, "verdict": reading.verdict}
-        values = ({"value": fidelity, **judged}, {"value": fidelity - allowance})
+        values: tuple[dict[str, Any], ...] = (
+            {"value": fidelity, **judged},
+            {"value": fidelity - allowance},
+        )
         rows += [{**row, "curve": c, **value} for c, value in zip(curves, values, strict=True)]
     colours, dashes = (
         alt.Scale(domain=list(curves), range=list(styles))
@@ -136,7 +139,11 @@ def _lines(base: alt.Chart, colours: alt.Scale, dashes: alt.Scale) -> alt.Chart:
 
 
 def _with_verdicts(
-    base: alt.Chart, lines: alt.Chart, rows: list[dict[str, Any]], tooltip: list[Any], edge: float = 0
+    base: alt.Chart,
+    lines: alt.Chart,
+    rows: list[dict[str, Any]],
+    tooltip: list[Any],
+    edge: float = 0,
 ) -> alt.LayerChart:
     """The lines, a rule at `edge`, and an error bar and a mark for each row that has a verdict."""
     judged = base.transform_filter("isValid(datum.verdict)")
@@ -164,6 +171,8 @@ def _with_verdicts(
             "verdict:N",
         ],
     )
-    rule = alt.Chart({"values": [{}]}).mark_rule(color=GREY, strokeWidth=2).encode(y=alt.datum(edge))
+    rule = (
+        alt.Chart({"values": [{}]}).mark_rule(color=GREY, strokeWidth=2).encode(y=alt.datum(edge))
+    )
     layers = alt.layer(rule, lines, bars, marks, data={"values": rows}, height=400)
     return layers.resolve_scale(color="independent", shape="independent", strokeDash="independent")

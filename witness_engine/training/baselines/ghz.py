@@ -6,12 +6,12 @@ import numpy as np
 
 from witness_engine.errors import NoWitnessError
 from witness_engine.numerics.linalg import Array
+from witness_engine.numerics.partitions import parse_rules_out
 from witness_engine.states.bloch import axis_basis
 from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS, SymmetricState
-from witness_engine.numerics.partitions import parse_rules_out
+from witness_engine.training.finishing import raise_offset_to_proof
 from witness_engine.witness.forms.parity import parity_witness
 from witness_engine.witness.forms.parity.file import require_depth
-from witness_engine.training.finishing import raise_offset_to_proof
 from witness_engine.witness.forms.symmetric import symmetric_witness
 from witness_engine.witness.forms.symmetric.blocks import SplitFactor
 from witness_engine.witness.record import ROUNDING, Witness
@@ -38,7 +38,9 @@ def ghz_stabiliser_witness(target: SymmetricState, rules_out: object = "bisepara
     qubits = target.parties
     equal_bits = np.isin(np.arange(qubits + 1), (0, qubits)).astype(float)
     phases = np.array([np.angle(ones / zeros) / qubits])
-    return _proved("stabiliser", target, rules_out, 1.5, phases, [equal_bits, (1 + _parity(qubits)) / 2])
+    return _proved(
+        "stabiliser", target, rules_out, 1.5, phases, [equal_bits, (1 + _parity(qubits)) / 2]
+    )
 
 
 def _ends(target: SymmetricState, kind: str) -> tuple[complex, complex]:
@@ -56,7 +58,12 @@ def _parity(qubits: int) -> Array:
 
 
 def _proved(
-    method: str, target: SymmetricState, rules_out: object, offset: float, phases: Array, subtracted: list[Array]
+    method: str,
+    target: SymmetricState,
+    rules_out: object,
+    offset: float,
+    phases: Array,
+    subtracted: list[Array],
 ) -> Witness:
     """The transpose of one singlet between the two groups cancels the target's coherence."""
     qubits, coherence = target.parties, target.amplitudes[-1] * target.amplitudes[0].conjugate()
@@ -65,7 +72,9 @@ def _proved(
     weights, claim = -np.array(subtracted), parse_rules_out(rules_out, qubits)
     require_depth(claim)
     if claim != "biseparable" or qubits > MAX_SYMMETRIC_QUBITS:
-        return raise_offset_to_proof(parity_witness(target, bases, weights, offset, claim, **labels))
+        return raise_offset_to_proof(
+            parity_witness(target, bases, weights, offset, claim, **labels)
+        )
     factors = []
     for split in range(1, qubits // 2 + 1):
         singlet = np.zeros((split + 1, qubits - split + 1), complex)

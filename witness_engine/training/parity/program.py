@@ -64,7 +64,10 @@ def best_on_scan(
         program.not_negative(sizes - on_equator, sizes + on_equator)
         cost += prices.spread * (program.norm(along_z) + combined(np.ones(len(phases)), sizes))
     if prices.sigmas:
-        errors = along_z / max(shots[polar].sum(), 1) ** 0.5, scaled(shots[~polar] ** -0.5, on_equator)
+        errors = (
+            along_z / max(shots[polar].sum(), 1) ** 0.5,
+            scaled(shots[~polar] ** -0.5, on_equator),
+        )
         cost += prices.sigmas * program.norm(*errors)
     solution = program.minimise(cost, unit=combined(-fringe / np.abs(fringe).max(), strengths))
     if solution is None:

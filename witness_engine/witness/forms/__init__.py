@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Form(ABC):
     class_k = "class $k$"
     how_to_count = "Record the bit string of every shot."
     sampled_states = ""
-    own_certificate: Any = None  # what stands for it, if the weights are their own proof
+    own_certificate: ClassVar[Any] = None  # its name, if the weights are their own proof
 
     @abstractmethod
     def read(self, document: dict[str, Any], target_name: str) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -38,7 +38,7 @@ from witness_engine.witness.record import Witness
 @dataclass(frozen=True)
 class Parity(Symmetric):
     name = "parity"
-    own_certificate = CERTIFICATE
+    own_certificate: ClassVar[Any] = CERTIFICATE
     sampled_states = "products of random GHZ states, each on one group of the qubits"
 
     read = staticmethod(read_parity)

@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.partitions import parse_rules_out
 from witness_engine.states.symmetric import MAX_GHZ_QUBITS, is_ghz

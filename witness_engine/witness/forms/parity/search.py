@@ -166,7 +166,11 @@ def _factors(kets: Array) -> list[Array]:
 
 def _traced(entries: Array, group: Group, kets: Array) -> Array:
     """W's diagonal and couplings on the other qubits, with this group in these states."""
-    width, (first, second), (own, other) = entries.shape[-1] - group.size, group.steps, _factors(kets)
+    width, (first, second), (own, other) = (
+        entries.shape[-1] - group.size,
+        group.steps,
+        _factors(kets),
+    )
     return own * entries[..., first : first + width] + other * entries[..., second : second + width]
 
 

@@ -1,0 +1,47 @@
+"""Whether the qubits agree along two axes at once, as when counts along Z are saved as a parity.
+
+With x = 1 − 2·ones/N, no state has mean x² + mean x'² above (1 + |cos γ|)(1 + 2/N) for two axes
+that are γ apart: the total spin is too short. Unlike the marginals, this tells from a few shots.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from witness_engine.analysis.guards.ranges import FaultLimits
+from witness_engine.analysis.qubit_counts import QubitSetting
+from witness_engine.numerics.linalg import Array
+from witness_engine.states.bloch import bloch_vector
+
+_CHANCE = 1e-4
+_SHARES = np.linspace(0, 1, 201)[:, None]
+
+
+def clashing_spins(settings: Sequence[QubitSetting], faults: FaultLimits) -> str:
+    """Two settings in which no state has its qubits so much alike, if there are any."""
+    settings = [s for s in settings if s.together and s.counts.any() and s.has_one_axis]
+    if len(settings) < 2:
+        return ""
+    table = np.array([setting.counts for setting in settings])
+    qubits, shots = table.shape[1] - 1, table.sum(axis=1)
+    seen = table @ np.linspace(1, -1, qubits + 1) ** 2 / shots
+    first, axes = int(seen.argmax()), np.array([bloch_vector(s.bases[0]) for s in settings])
+    length = np.sqrt((1 + np.abs(axes @ axes[first])) * (1 + 2 / qubits))
+    turned = (length + math.sqrt(2) * math.radians(faults.basis_error_deg)) ** 2
+    most = turned + 2 * faults.readout.max() * (1 + 4 / qubits) + 2 * faults.drift
+    # Chernoff's bound, for the likeliest way to share that most between the two settings.
+    own = (most - 1).clip(0, 1) + _SHARES * (2 - most).clip(0, 1)
+    surprises = shots[first] * _excess(seen[first], own) + shots * _excess(seen, most - own)
+    second = int((least := surprises.min(axis=0)).argmax())
+    if least[second] < math.log(len(settings) / _CHANCE):
+        return ""
+    names = " and ".join(settings[row].name for row in sorted((first, second)))
+    return f"the qubits agree with each other in both of the settings {names}, as if one were a copy"
+
+
+def _excess(seen: Array, mean: Array) -> Array:
+    """The relative entropy of a mean that was seen above the true one, or else 0."""
+    seen, mean = np.clip(seen, 1e-12, 1 - 1e-12), np.clip(mean, 1e-12, 1 - 1e-12)
+    entropy = seen * np.log(seen / mean) + (1 - seen) * np.log((1 - seen) / (1 - mean))
+    return np.where(seen > mean, entropy, 0)
