@@ -2,7 +2,7 @@
 
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,9 @@ from benchmarks.ghz_scans import (
 )
 from benchmarks.measuring import heading, run_python, show
 from witness_engine import Apparatus, Witness, analyze, fit_and_test, ibm
+from witness_engine.ibm.circuits.size_plan import plan_sizes, tree_of
+from witness_engine.ibm.simulation.pauli_model import PauliModel
+from witness_engine.ibm.simulation.wide_simulator import WideSimulator
 from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.steady_readout import stuck_allowance
 from witness_engine.training.baselines.ghz import ghz_fidelity_witness, ghz_stabiliser_witness
@@ -23,6 +26,16 @@ from witness_engine.witness.forms.parity import shape_of
 
 RUNS = 1000
 Row = tuple[object, ...]
+# The test, the witness whose phases are measured, and the sizes of the GHZ states.
+Case = tuple[str, Callable[..., Witness], list[int]]
+EDGE_CASES: list[Case] = [
+    ("fidelity witness", ghz_fidelity_witness, [1, 7]),
+    ("fidelity witness", ghz_fidelity_witness, [1, 39]),
+    ("two settings", ghz_stabiliser_witness, [1, 39]),
+    ("fit", ghz_fidelity_witness, [1, 7]),
+    ("fit, one fringe", ghz_stabiliser_witness, [1, 7]),
+    ("fit", ghz_fidelity_witness, [12, 11, 11]),
+]
 
 
 def holes() -> Iterator[Row]:
@@ -55,19 +68,11 @@ def _worst_readout(witness: Witness, sizes: list[int], phases: Array, error: flo
     return min(options, key=lambda chances: np.vdot(chances, witness.shot_model.weights))
 
 
-def alarms() -> Iterator[Row]:
+def alarms(cases: Sequence[Case] = EDGE_CASES) -> Iterator[Row]:
     """States on the edge of the claim, misread in the worst way at up to 5%."""
     yield "test", "groups", "runs", "false alarms"
     rng, error = np.random.default_rng(1), 0.05
     device = Apparatus(readout_percent=100 * error, recorded="together")
-    cases = [
-        ("fidelity witness", ghz_fidelity_witness, [1, 7]),
-        ("fidelity witness", ghz_fidelity_witness, [1, 39]),
-        ("two settings", ghz_stabiliser_witness, [1, 39]),
-        ("fit", ghz_fidelity_witness, [1, 7]),
-        ("fit, one fringe", ghz_stabiliser_witness, [1, 7]),
-        ("fit", ghz_fidelity_witness, [3, 3, 2]),
-    ]
     for name, build, sizes in cases:
         qubits = sum(sizes)
         witness = build(ghz(qubits))
@@ -113,6 +118,23 @@ def devices() -> Iterator[Row]:
         )
 
 
+def model() -> Iterator[Row]:
+    """The fidelity as it is read, by Aer and by the Pauli model."""
+    yield "device", "qubits", "Aer", "model", "model with waits"
+    for name in ("fake_fez", "fake_torino", "fake_quebec"):
+        device = ibm.fake_device(name)
+        plan = plan_sizes(device, ibm.SizeOptions(sizes=[10]))
+        witness, (preparation, routed) = plan.witnesses[10], plan.prepared[10]
+        aer, ones = WideSimulator(routed, zz_khz=0), np.bitwise_count(np.arange(2**10))
+        means = (
+            aer.chances(plan.circuit(slot)) @ witness.settings[int(slot.setting)].weights[ones]
+            for slot in plan.slots
+        )
+        tree = tree_of(preparation, routed)
+        values = [PauliModel(device, tree, decay).value(witness) for decay in (False, True)]
+        yield name, 10, *(f"{0.5 - value:.3f}" for value in (witness.offset + sum(means), *values))
+
+
 def write_large_scan(path: Path) -> None:
     """100 qubits, Z and 100 phases, and 500,000 shots as bit strings."""
     rng, phases = np.random.default_rng(3), np.pi * np.arange(100) / 100
@@ -147,7 +169,7 @@ def times() -> Iterator[Row]:
 
 
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
-    part.__name__: part for part in (times, devices, ions, holes, alarms)
+    part.__name__: part for part in (times, devices, model, ions, holes, alarms)
 }
 
 if __name__ == "__main__":

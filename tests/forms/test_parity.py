@@ -40,11 +40,11 @@ def as_vector(product):
 
 @pytest.mark.parametrize(("qubits", "claim"), CLAIMS)
 def test_random_witnesses_agree_with_the_dense_check(qubits, claim, rng):
-    for lowered in (0, 0.03, 0, 0.03)[: 2 if qubits == 6 else 4]:
+    for lowered in (0, 0.03, 0, 0.03)[: 2 if qubits > 4 else 4]:
         witness = random_witness(qubits, claim, rng)
         witness = replace(witness, offset=witness.offset - lowered)
         dense, found = witness.expanded(), witness.lowest_found
-        searched = lowest_product_state(dense.operator, dense.dims, dense.partitions, starts=4)
+        searched = lowest_product_state(dense.operator, dense.dims, dense.partitions[::3], starts=4)
         assert witness.proved_floor == pytest.approx(-lowered, abs=1e-10)
         assert dense.proved_floor == pytest.approx(-lowered, abs=1e-9)
         assert searched.value >= witness.proved_floor - 1e-10

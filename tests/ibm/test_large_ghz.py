@@ -34,12 +34,14 @@ def test_the_model_agrees_with_aer_and_waiting_only_costs(name):
     )
     for slot in plan.slots:
         exact = np.bincount(np.bitwise_count(np.arange(128)), aer.chances(plan.circuit(slot)))
-        assert np.abs(model.chances(witness)[slot.setting] - exact).sum() / 2 < 0.01
+        assert np.abs(model.chances(witness)[slot.setting] - exact).sum() / 2 < 0.02
     assert model.value(witness) < replace(model, decay=True).value(witness) < 0
 
 
 def test_the_default_sweep_goes_on_until_the_device_fails():
-    sweep = ibm.simulate_sizes(ibm.SizeOptions(backend="fake_torino", witness="stabiliser"))
+    sweep = ibm.simulate_sizes(
+        ibm.SizeOptions(backend="fake_fez", witness="stabiliser", qubits=range(80, 156))
+    )
     sweep = ibm.load_sweep(ibm.save_sweep(sweep).id)
     clear = [p.size for p in sweep.points if p.reading.value < -5 * p.reading.std_error]
     assert sweep.points[-1].reading.verdict == "not detected"

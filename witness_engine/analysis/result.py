@@ -105,6 +105,7 @@ class Analysis:
     confirmed: tuple[str, ...] = ()
     vouched_for: tuple[str, ...] = ()
     few_settings: bool = False
+    steady_readout: bool = False  # the allowance takes the readout to be alike in every setting
 
     @property
     def unconfirmed(self) -> tuple[str, ...]:

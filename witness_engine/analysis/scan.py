@@ -94,7 +94,15 @@ class ParityScan:
     def advice(self) -> str:
         """Which phases to add, if the scan cannot tell the GHZ coherence from the others."""
         if not len(missing := self.missing_phases):
-            return ""
+            return (
+                ""
+                if self.phase_is_known
+                else (
+                    "These phases all see one quadrature of the fringe, so they miss any coherence in "
+                    "the other. If the state's phase is in doubt, add them again "
+                    f"{90 / self.qubits:.6g}° further on."
+                )
+            )
         step = math.pi / self.qubits
         runs = groupby(enumerate(missing), lambda at: round((at[1] - missing[0]) / step) - at[0])
         ends = [np.degrees([phase for _, phase in run]) for _, run in runs]

@@ -103,6 +103,7 @@ def analyze(
         total_counts=float(numbers.sum()),
         few_settings=isinstance(estimator, BySetting)
         and len(numbers) <= 2 * estimator.weights.shape[1],
+        steady_readout=bool(steady),
         claim=witness.claim,
         proved=status == "proved",
         **least_shown([], len(witness.dims)),

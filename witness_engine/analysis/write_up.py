@@ -105,6 +105,8 @@ def _assumptions(analysis: Analysis) -> str:
         *(PREMISES[name].assumption for name in analysis.on_trust),
         "the events are independent",
         "the source made the same state in every setting",
+        *["each qubit was misread independently, and alike in every setting"]
+        * analysis.steady_readout,
         "the detected events are a fair sample",
         "the local dimensions and bases are otherwise as stated",
     ]

@@ -172,6 +172,7 @@ ANALYSIS = record(
     confirmed=listed(one_of(*PREMISES)),
     vouched_for=listed(one_of(*PREMISES)),
     few_settings=FLAG,
+    steady_readout=FLAG,
     explaining_basis_error_deg=MAYBE_NUMBER,
     explaining_drift_percent=MAYBE_NUMBER,
     mitigated_value=MAYBE_NUMBER,

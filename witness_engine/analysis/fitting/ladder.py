@@ -15,6 +15,7 @@ from witness_engine.numerics.partitions import Partition, bipartitions, partitio
 from witness_engine.progress import Monitor, Progress
 from witness_engine.states.target import MAX_PARTIES
 from witness_engine.statistics.fixed_test import SIGMAS_NEEDED
+from witness_engine.statistics.steady_readout import ASSUMPTION
 from witness_engine.witness.claims import Claim, rungs
 from witness_engine.witness.record import Witness
 
@@ -96,6 +97,8 @@ def climbed(
         steps.append(Step(each.claim, result.value, result.std_error, result.p_value, passed))
         if not passed:
             break
+        if result.steady_readout and not main.steady_readout:
+            main = replace(main, steady_readout=True, notes=(*main.notes, ASSUMPTION))
         shown.append(each.tested_claim)
     if parties > 2 and main.verdict == "entangled" and not steps[-1].shown:
         main = replace(

@@ -62,11 +62,9 @@ def fit_by_ones(
 
     Up to seven qubits they have the dense form.
     """
-    data = (
-        _on_one_axis(count_qubits(split.for_fit, settings_of)) if total_of(split.for_fit) else None
-    )
-    if data is None or not total_of(split.for_test):
+    if not (total_of(split.for_fit) and total_of(split.for_test)):
         return None, ()
+    data = _on_one_axis(count_qubits(split.for_fit, settings_of))
     # A parity witness can hold no other axis, not even one that only keeps a number in use.
     only_a_scan = not settings_of or all(is_on_scan(s.bases) for s in settings_of.settings)
     scan = scan_in(data) if only_a_scan else None

@@ -20,6 +20,7 @@ from witness_engine.analysis.guards.objections import (
     refutation,
 )
 from witness_engine.analysis.guards.ranges import FaultLimits, share_range
+from witness_engine.analysis.guards.spins import clashing_spins
 from witness_engine.analysis.layout import are_whole, checked_numbers
 from witness_engine.analysis.qubit_counts import QubitCounts, QubitSetting
 from witness_engine.counts.tallies import Counts
@@ -47,7 +48,7 @@ def objection_to_qubits(
     if objection or not are_whole(data.table):
         return objection
     faults = FaultLimits.of(allowances, (2,) * data.qubits)
-    evidence = clashing_qubit(data, faults)
+    evidence = clashing_qubit(data, faults) or clashing_spins(data.settings, faults)
     suspects = clashing_marginals(data, faults)
     if not evidence and suspects is None:
         return None

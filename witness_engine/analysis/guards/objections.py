@@ -14,7 +14,9 @@ from witness_engine.analysis.guards.consistency import (
 from witness_engine.analysis.guards.factoring import unfactored
 from witness_engine.analysis.guards.ranges import FaultLimits
 from witness_engine.analysis.guards.raw_numbers import signs_of_processing
+from witness_engine.analysis.guards.spins import clashing_spins
 from witness_engine.analysis.layout import Layout, are_whole
+from witness_engine.analysis.qubit_counts import from_layout
 from witness_engine.analysis.result import Analysis
 from witness_engine.counts.tallies import Counts
 from witness_engine.notes import open_questions
@@ -114,6 +116,8 @@ def objection_to_counts(
     faults = FaultLimits.of(allowances, layout.dims)
     recording = RatedCounts.of(layout, numbers, pooled=pooled)
     evidence = _plain_evidence(layout, recording, faults)
+    if not evidence and layout.settings and set(layout.dims) == {2} and len(layout.dims) > 3:
+        evidence = clashing_spins(from_layout(layout, numbers), faults)
     if not evidence and not (recording.is_small and recording.solved(faults).refuted[0]):
         return None
     return refutation(faults, evidence, likely_causes(layout, recording, faults))

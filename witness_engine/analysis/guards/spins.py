@@ -37,7 +37,7 @@ def clashing_spins(settings: Sequence[QubitSetting], faults: FaultLimits) -> str
     if least[second] < math.log(len(settings) / _CHANCE):
         return ""
     names = " and ".join(settings[row].name for row in sorted((first, second)))
-    return f"the qubits agree with each other in both of the settings {names}, as if one were a copy"
+    return f"the qubits agree with each other in both {names}, as if one were a copy"
 
 
 def _excess(seen: Array, mean: Array) -> Array:

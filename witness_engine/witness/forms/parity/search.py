@@ -166,11 +166,8 @@ def _factors(kets: Array) -> list[Array]:
 
 def _traced(entries: Array, group: Group, kets: Array) -> Array:
     """W's diagonal and couplings on the other qubits, with this group in these states."""
-    width, (first, second), (own, other) = (
-        entries.shape[-1] - group.size,
-        group.steps,
-        _factors(kets),
-    )
+    (first, second), (own, other) = group.steps, _factors(kets)
+    width = entries.shape[-1] - group.size
     return own * entries[..., first : first + width] + other * entries[..., second : second + width]
 
 
