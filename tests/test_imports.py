@@ -40,7 +40,7 @@ GALLERY_FILE = min((ROOT / "data" / "gallery").glob("*.json")).relative_to(ROOT)
     [
         ("import witness_engine", set()),
         ("from witness_engine import state; state('|01> + i|10>'); state('[1, 0, 0, 1]')", set()),
-        (COMMAND.format("train ghz:40 -m 2 --out w.json", 2), set()),
+        (COMMAND.format("train ghz:400 -m 2 --out w.json", 2), set()),
         (COMMAND.format(f"export {GALLERY_FILE} --format qiskit", 0), set()),
         ("from witness_engine import state, train; train(state('bell'), 2)", {"scipy"}),
         (

@@ -15,10 +15,10 @@ from tests.analysis.test_by_ones import (
     vector_of,
 )
 from witness_engine import Counts, InputError, analyze, counts_from_settings, fit_and_test
-from witness_engine.analysis.fitting import symmetric_witness as ones_witness
 from witness_engine.analysis.fitting.fit import retest
 from witness_engine.analysis.fitting.holdout import halves
 from witness_engine.analysis.fitting.likelihood import likeliest_symmetric_state
+from witness_engine.analysis.fitting.parity_witness import Candidate, ScanFitter
 from witness_engine.numerics.linalg import PAULI_BASES, complex_normal, random_unitary
 from witness_engine.states.dicke import powers
 from witness_engine.statistics.ones import flip_matrix
@@ -74,11 +74,11 @@ def test_two_ghz_states_side_by_side_are_not_called_one(rng):
 def test_no_event_is_both_fitted_and_tested(rng, monkeypatch):
     seen = []
 
-    def fitted(data, *_):
-        seen.append(data.table)
-        return STABILISER
+    def fitted(fitter, _):
+        seen.append(fitter.data.table)
+        return Candidate(STABILISER, 100.0)
 
-    monkeypatch.setattr(ones_witness, "fit_symmetric_witness", fitted)
+    monkeypatch.setattr(ScanFitter, "candidate", fitted)
     rows = rng.multinomial(1_001, STABILISER.shot_model.under("local").noisy(0.02))
     fit = fit_and_test(counts_from_settings(STABILISER, rows), settings_of=STABILISER)
     rest = analyze(STABILISER, counts_from_settings(STABILISER, rows - seen[0]))

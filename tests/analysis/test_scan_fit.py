@@ -76,7 +76,7 @@ def test_a_scan_with_no_z_still_gives_the_coherence(rng):
     counts = simulated([40], np.pi * np.arange(40) / 40, 5000, rng, along_z=False, noise=0.5)
     found = fit_and_test(counts, apparatus=IONS).analysis
     message = r"no setting is along Z.*coherence of 0\.39"
-    assert found.verdict != "entangled" and "no setting is along Z" in found.notes[-1]
+    assert found.verdict != "entangled" and "no setting is along Z" in found.notes[-2]
     with pytest.raises(InputError, match=message):
         analyze(fidelity_witness("ghz:40"), counts)
 

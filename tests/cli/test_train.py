@@ -44,7 +44,7 @@ def test_no_witness_is_status_one(cli, tmp_path):
         ("|00> - |00>", "-m 2", "zero"),
         ("__import__('os').getcwd()|00>", "-m 2", "ket"),
         ("bell", "-m 1", "at least 2"),
-        ("ghz:40", "-m 2", "too large"),
+        ("ghz:400", "-m 2", "too large"),
         ("bell", "-m 2 --parameters-out p.json", "--method"),
         ("bell", "-m 2 --out missing/w.json", "does not exist"),
     ],

@@ -50,7 +50,7 @@ def test_the_address_fills_the_form(page):
 
 def test_the_largest_ghz_state_needs_no_witness():
     page = open_page("ibm", question="ghz")
-    assert "from 3 to 32" in text_of(checked(fill(page, "Numbers of qubits", "4:40").run()))
+    assert "from 3 to 256" in text_of(checked(fill(page, "Numbers of qubits", "4:400").run()))
     checked(fill(page, "Numbers of qubits", "3, 4").run())
     checked(page.selectbox(key="ibm-model").set_value("fake_manila").run())
     page = finish_jobs(click(page, "Run the simulated sweep"))

@@ -36,7 +36,7 @@ def test_a_family_is_its_textbook_ket(name, ket):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("ghz:40", "at most 128"),
+        ("ghz:300", "at most 128"),
         ("ghz:999999999999999999", "at most 128"),
         ("max-entangled:33", "32 levels each"),
         ("ghz:1", "2 or more"),

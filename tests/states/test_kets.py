@@ -101,7 +101,7 @@ def test_qudits(text, given_dims, dims, places):
         ("0,6|00> + 0,8|11>", "decimals with a point"),
         ("<00| + |11>", "no bras"),
         ("|00> ± |11>", "one sign"),
-        ("|" + "0" * 40 + ">", "limit of 128"),
+        ("|" + "0" * 300 + ">", "limit of 128"),
         ("|" + "+" * 150 + ">", "limit of 128"),
         ("|99> + |00>|0>", "parties"),
         ("|0,999999999999>", "limit of 64 levels"),

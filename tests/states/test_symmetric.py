@@ -63,11 +63,11 @@ def test_a_long_vector_is_read_if_it_is_symmetric():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("ghz:40", "32 qubits"),
+        ("w:40", "32 qubits"),
         ("ghz:999999999999", "32 qubits"),
         ("|D(40,2)>", "32 qubits"),
         ("|+>^{⊗33}", "can have 32"),
-        ("|0>^{⊗33} + |1>^{⊗33}", "can have 32"),
+        ("|0>^{⊗257} + |1>^{⊗257}", "can have 32"),
         ("cluster:8", "not symmetric.*7 qubits"),
         ("hypergraph:8:01,23", "not symmetric"),
         ("|01010101> + |10101010>", "not symmetric"),

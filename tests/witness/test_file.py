@@ -82,7 +82,7 @@ def test_cancelling_weights_cannot_hide_an_invalid_witness(first, rng):
     [
         *[(key, ABSENT, key) for key in ("format", "dims", "target", "rules_out", "settings")],
         ("offset", ABSENT, "no field 'offset'"),
-        ("format", 3, "reads format 1 or 2"),
+        ("format", 4, "reads format 1, 2 or 3"),
         ("format", True, "reads format 1"),
         ("dims", [2] * 40, "too large"),
         ("dims", [3, 2], "target.re must hold 6×6"),

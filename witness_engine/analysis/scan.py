@@ -93,15 +93,14 @@ class ParityScan:
     @property
     def advice(self) -> str:
         """Which phases to add, if the scan cannot tell the GHZ coherence from the others."""
-        if not len(missing := self.missing_phases):
+        missing = self.missing_phases
+        if not len(missing) and self.phase_is_known:
+            return ""
+        if not len(missing):
             return (
-                ""
-                if self.phase_is_known
-                else (
-                    "These phases all see one quadrature of the fringe, so they miss any coherence in "
-                    "the other. If the state's phase is in doubt, add them again "
-                    f"{90 / self.qubits:.6g}° further on."
-                )
+                "These phases all see one quadrature of the fringe, so they miss any coherence in "
+                "the other. If the state's phase is in doubt, add them again "
+                f"{90 / self.qubits:.6g}° further on."
             )
         step = math.pi / self.qubits
         runs = groupby(enumerate(missing), lambda at: round((at[1] - missing[0]) / step) - at[0])

@@ -7,9 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from witness_engine.numerics.linalg import Array, Dims
-from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
 from witness_engine.statistics.covering import covering_turn
 from witness_engine.statistics.readout import raised_until_read
+
+# The bounds that go qubit by qubit take tables of N³ numbers.
+MOST_TABLED_QUBITS = 32
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class NumbersOfOnes:
 
     def covering_turns(self, weights: Array, forecast: Array, distance: float) -> Array:
         """The table's axes are the ones among the qubits already turned, and among the rest."""
-        if self.qubits > MAX_SYMMETRIC_QUBITS:  # the tables would take minutes
+        if self.qubits > MOST_TABLED_QUBITS:
             return weights + distance * self.party_ranges(weights)[:, None]
         by_string = forecast / [math.comb(self.qubits, ones) for ones in range(self.qubits + 1)]
         table = weights[:, None, :]

@@ -11,10 +11,9 @@ from functools import lru_cache
 import numpy as np
 
 from witness_engine.numerics.linalg import Array, Dims
-from witness_engine.states.symmetric import MAX_SYMMETRIC_QUBITS
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.fixed_test import SIGMAS_NEEDED, add_doubt, as_read
-from witness_engine.statistics.ones import flip_matrix
+from witness_engine.statistics.ones import MOST_TABLED_QUBITS, flip_matrix
 from witness_engine.statistics.outcomes import OutcomeClasses
 from witness_engine.statistics.parity import ParityShape, fewest_groups, least_shift
 from witness_engine.statistics.raising import Raising
@@ -100,7 +99,7 @@ def with_cheaper_readout(
     if model.shape is None or model.classes is None or errors is None or errors.max() > 0.5:
         return model
     steady = SteadyReadout(model.classes, stuck_allowance(model.shape, float(errors.max())))
-    if model.shape.qubits > MAX_SYMMETRIC_QUBITS:  # the other grows with the qubits, and is slow
+    if model.shape.qubits > MOST_TABLED_QUBITS:  # the other grows with the qubits, and is slow
         return replace(model, classes=steady)
     forecast = add_doubt(as_read(model, allowances, model.tolerance() / 2), shots)
     price = SIGMAS_NEEDED / math.sqrt(max(shots.sum(), 1))

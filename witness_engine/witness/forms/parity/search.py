@@ -21,7 +21,7 @@ _MOST_GROUPINGS = 8
 
 
 @dataclass(frozen=True)
-class Group:
+class GhzGroup:
     """Qubits in a superposition of the string that ends in so many `ones`, and its complement."""
 
     size: int
@@ -37,7 +37,7 @@ class Group:
 class GhzProduct(ProductState):
     """`ket` has the two amplitudes of each of the `groups` in turn, and not 2^N of them."""
 
-    groups: tuple[Group, ...]
+    groups: tuple[GhzGroup, ...]
 
 
 def lowest_product(shape: ParityShape, *, starts: int) -> GhzProduct:
@@ -50,7 +50,7 @@ def lowest_product(shape: ParityShape, *, starts: int) -> GhzProduct:
         options = groupings(shape)
         for start in range(starts):
             sizes = options[start % len(options)]
-            groups = [Group(n, int(rng.integers(n)) * (start >= starts / 2)) for n in sizes]
+            groups = [GhzGroup(n, int(rng.integers(n)) * (start >= starts / 2)) for n in sizes]
             found.append(_see_saw(shape, groups, random_kets(rng, len(groups), 2)))
     return min(found, key=lambda product: product.value)
 
@@ -70,7 +70,7 @@ def draw_products(
     shape: ParityShape, sizes: Sequence[int], count: int, rng: np.random.Generator
 ) -> tuple[Array, GhzProduct]:
     """A `Sampler` of a random GHZ state on each group."""
-    groups, kets = [Group(size) for size in sizes], random_kets(rng, len(sizes), count, 2)
+    groups, kets = [GhzGroup(size) for size in sizes], random_kets(rng, len(sizes), count, 2)
     values = _values(shape, groups, kets)
     return values, _product(shape, groups, kets[:, values.argmin()])
 
@@ -104,7 +104,7 @@ def _fullest(shape: ParityShape) -> list[int]:
 
 def _bit_string(shape: ParityShape, ones: int) -> GhzProduct:
     bits = (np.arange(shape.qubits) >= shape.qubits - ones).astype(int)
-    return _product(shape, [Group(1)] * shape.qubits, np.eye(2, dtype=complex)[bits])
+    return _product(shape, [GhzGroup(1)] * shape.qubits, np.eye(2, dtype=complex)[bits])
 
 
 def _on_the_edge(shape: ParityShape) -> list[GhzProduct]:
@@ -114,8 +114,8 @@ def _on_the_edge(shape: ParityShape) -> list[GhzProduct]:
     least = 1 + int(margins(diagonal, np.abs(couplings))[1:-1].argmin())
     # The ones in the first string of each pair. Flipping the second group gives the other pair.
     choices = (
-        (0, least, [Group(qubits - least), Group(least)]),
-        (least, least, [Group(qubits - 2, least - 1), Group(2, 1)]),
+        (0, least, [GhzGroup(qubits - least), GhzGroup(least)]),
+        (least, least, [GhzGroup(qubits - 2, least - 1), GhzGroup(2, 1)]),
     )
     found = []
     for first, second, groups in choices:
@@ -128,7 +128,7 @@ def _on_the_edge(shape: ParityShape) -> list[GhzProduct]:
     return found
 
 
-def _see_saw(shape: ParityShape, groups: Sequence[Group], kets: Array) -> GhzProduct:
+def _see_saw(shape: ParityShape, groups: Sequence[GhzGroup], kets: Array) -> GhzProduct:
     """Give each group in turn its best state, with the others as they are."""
     kets, before, entries = kets.copy(), np.inf, _entries(shape)
     for _ in range(_SWEEPS):
@@ -164,21 +164,21 @@ def _factors(kets: Array) -> list[Array]:
     ]
 
 
-def _traced(entries: Array, group: Group, kets: Array) -> Array:
+def _traced(entries: Array, group: GhzGroup, kets: Array) -> Array:
     """W's diagonal and couplings on the other qubits, with this group in these states."""
     (first, second), (own, other) = group.steps, _factors(kets)
     width = entries.shape[-1] - group.size
     return own * entries[..., first : first + width] + other * entries[..., second : second + width]
 
 
-def _values(shape: ParityShape, groups: Sequence[Group], kets: Array) -> Array:
+def _values(shape: ParityShape, groups: Sequence[GhzGroup], kets: Array) -> Array:
     entries = _entries(shape)
     for group, ket in zip(groups, kets, strict=True):
         entries = _traced(entries, group, ket)
     return entries.sum(axis=(-2, -1)).real
 
 
-def _product(shape: ParityShape, groups: Sequence[Group], kets: Array) -> GhzProduct:
+def _product(shape: ParityShape, groups: Sequence[GhzGroup], kets: Array) -> GhzProduct:
     edges = accumulate((group.size for group in groups), initial=0)
     partition = tuple(tuple(range(*ends)) for ends in pairwise(edges))
     return GhzProduct(float(_values(shape, groups, kets)), partition, kets.ravel(), tuple(groups))
