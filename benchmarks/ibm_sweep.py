@@ -15,7 +15,6 @@ from witness_engine import load_witness, save_witness, state
 
 SHOTS = 4096
 DELAYS_US = range(17)
-SIZES = ("ghz", "--backend", "fake_fez", "--json")
 
 
 def plain_route(path: str) -> None:
@@ -63,7 +62,6 @@ def main() -> None:
         routes = [
             ("`witness ibm run`", sweep),
             ("`witness ibm run --tomography`", [*sweep, "--tomography"]),
-            ("`witness ibm ghz --backend fake_fez`", [*sweep[:3], *SIZES]),
             ("Plain FakeQuebec, counts only", ["-m", "benchmarks.ibm_sweep", path]),
         ]
         heading("route", "circuits", "wall (s)", "CPU (s)")

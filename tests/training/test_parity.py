@@ -29,6 +29,11 @@ def test_a_whole_scan_is_no_worse_than_the_textbook():
     )
 
 
+def test_an_apparatus_that_leaves_no_verdict_still_gets_a_witness():
+    witness = train("ghz:60", 2, apparatus="device", noise="local")
+    assert witness.verdict_tolerance == 0 and witness.usable_local_tolerance > 0.009
+
+
 def test_named_phases_are_kept():
     witness = train("ghz:40", bases="90@1,180@0,90@4.5,Z,Y")
     assert witness.status == "proved" and witness.usable_tolerance > 0.3

@@ -9,8 +9,8 @@ from witness_engine.errors import InputError, quoted
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?"
 _BAR = r"(?:[|∣│｜]|\\[lr]?vert|\\mid|\\\|)"
 _ANGLE = r"(?:[>⟩〉\u232a›＞❭]|\\rangle)"
-_LABEL = r"[^|∣│｜>⟩〉\u232a›＞❭]{0,200}?"
-_BRACED = r"(?:[^{}]|\{[^{}]{0,40}\}){0,200}"
+_LABEL = r"[^|∣│｜>⟩〉\u232a›＞❭]{0,300}?"
+_BRACED = r"(?:[^{}]|\{[^{}]{0,40}\}){0,300}"
 # A subscript names the parties, as in |01⟩_AB.
 _SUBSCRIPT = r"(?:_(?P<subscript>\{[^{}]{0,40}\}|[A-Za-z]+|[0-9]+)|(?P<lowered>[₀-₉ₐ-ₜᵢ]+))?"
 _TOKEN = re.compile(

@@ -15,6 +15,7 @@ from witness_engine.states.bloch import axis_basis
 from witness_engine.states.symmetric import SymmetricState
 from witness_engine.states.target import ROUNDING
 from witness_engine.statistics.fixed_test import add_doubt
+from witness_engine.statistics.goal import Goal
 from witness_engine.statistics.ones import NumbersOfOnes
 from witness_engine.training.found import (
     LEAST_TOLERANCE,
@@ -74,10 +75,28 @@ def _scans(target: SymmetricState, settings: int) -> list[Array]:
 def _ever_better(
     request: Request, target: SymmetricState, bases: Array
 ) -> Iterator[tuple[Witness, float]]:
-    """Witnesses with their merits. Each is the best at the noise that the one before it bore."""
+    """Witnesses with their merits. Each is the best at the noise that the one before it bore.
+
+    Where the apparatus or the shots allow none, one for a better experiment shows what would help.
+    """
+    goal = request.goal
+    for aim in dict.fromkeys(
+        [goal, Goal(goal.shots, None, goal.noise), Goal(math.inf, None, goal.noise)]
+    ):
+        found = False
+        for witness, reached in _rounds(aim, request, target, bases):
+            found = True
+            yield witness, reached if aim == goal else goal.merit(witness.shot_model)
+        if found:
+            return
+
+
+def _rounds(
+    goal: Goal, request: Request, target: SymmetricState, bases: Array
+) -> Iterator[tuple[Witness, float]]:
     from witness_engine.training.parity.program import Prices, best_on_scan  # loads SciPy
 
-    goal, qubits = request.goal, target.parties
+    qubits = target.parties
     readout = goal.apparatus.readout_percent / 100 if goal.apparatus else 0.0
     prices = Prices(spread=min(max(goal.price(target.dims), _LEAST_PRICE), 1), readout=readout)
     ideal, classes = ghz_chances(target.amplitudes, bases), NumbersOfOnes(qubits)
@@ -89,8 +108,8 @@ def _ever_better(
         chances = add_doubt(chances, np.full(len(bases), goal.shots))
         if not (witness := best_on_scan(target, bases, chances, request.rules_out, prices)):
             return
-        merit = goal.merit(witness.shot_model)
-        yield witness, merit
-        if merit - before <= _SETTLED * abs(merit):
+        if (reached := goal.tolerance(witness.shot_model)) > LEAST_TOLERANCE:
+            yield witness, reached
+        if reached - before <= _SETTLED * reached:
             return
-        noise, before = max(merit, 0), merit
+        noise, before = reached, reached
