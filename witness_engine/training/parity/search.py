@@ -80,13 +80,12 @@ def _ever_better(
     Where the apparatus or the shots allow none, one for a better experiment shows what would help.
     """
     goal = request.goal
-    for aim in dict.fromkeys(
-        [goal, Goal(goal.shots, None, goal.noise), Goal(math.inf, None, goal.noise)]
-    ):
+    aims = goal, replace(goal, apparatus=None), Goal(math.inf, None, goal.noise)
+    for concessions, aim in enumerate(dict.fromkeys(aims)):
         found = False
         for witness, reached in _rounds(aim, request, target, bases):
             found = True
-            yield witness, reached if aim == goal else goal.merit(witness.shot_model)
+            yield witness, reached - concessions
         if found:
             return
 
