@@ -34,7 +34,7 @@ EDGE_CASES: list[Case] = [
     ("two settings", ghz_stabiliser_witness, [1, 39]),
     ("fit", ghz_fidelity_witness, [1, 7]),
     ("fit, one fringe", ghz_stabiliser_witness, [1, 7]),
-    ("fit", ghz_fidelity_witness, [12, 11, 11]),
+    ("fit of a depth", ghz_fidelity_witness, [3, 3, 2]),
 ]
 
 
@@ -81,11 +81,11 @@ def alarms(cases: Sequence[Case] = EDGE_CASES) -> Iterator[Row]:
         if name == "fit, one fringe":
             phases = np.pi * np.arange(8) / qubits / 4
             chances = scan_chances(sizes, phases, [(error, 0.0)] + [(0.0, 0.0)] * (qubits - 1))
-        false = 0
+        false, claim = 0, f"depth:{max(sizes)}"
         for _ in range(RUNS):
             counts = scan_counts(rng.multinomial(20_000, chances), phases)
             if name.startswith("fit"):
-                found = fit_and_test(counts, apparatus=device).analysis
+                found = fit_and_test(counts, apparatus=device, rules_out=claim).analysis
             else:
                 found = analyze(witness, counts, apparatus=device)
             false += (found.depth or 0) > max(sizes)

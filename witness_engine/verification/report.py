@@ -32,6 +32,7 @@ _FINDINGS = {
 }
 # The search aims this share of the slack below its goal, to leave room for others' rounding.
 _AIM = 0.01
+_MOST_PARTIES_LISTED = 32
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -90,6 +91,8 @@ class Verification:
         if self.status == "invalid":
             lowest = self.lowest_state
             kind = f"that is a product across {partition_label(lowest.partition)}"
+            if len(self.witness.dims) > _MOST_PARTIES_LISTED:
+                kind = f"that is a product of {len(lowest.partition)} groups"
             lines.append(
                 f"A state {kind if lowest.rank == 1 else f'of Schmidt rank {lowest.rank} or less'} "
                 f"has the value {self.lowest_value:.3g}, so a negative value does not show "

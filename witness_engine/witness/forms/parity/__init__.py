@@ -89,7 +89,7 @@ class Parity(Symmetric):
             "must have the coherence of 00…0 and 11…1, so their margins must make up for that "
             f"one's. Here that margin is {found[0]:.4g}, and the least of the others is "
             f"{found[least]:.4g}, with {least} of the qubits at 1. No diagonal entry may be "
-            f"negative, and the least is {round(diagonal.min(), 12) + 0:.4g}."
+            f"negative, and the least is {round(diagonal.min(), 9) + 0:.4g}."
         )
 
     def describe_state(self, witness: Witness, found: Any) -> list[str]:
