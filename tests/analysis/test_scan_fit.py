@@ -7,6 +7,7 @@ from benchmarks.ghz_scans import ghz, scan_chances, scan_counts
 from tests.apptest import checked, open_page, text_of
 from witness_engine import (
     Apparatus,
+    Counts,
     InputError,
     Store,
     analyze,
@@ -79,6 +80,12 @@ def test_a_scan_with_no_z_still_gives_the_coherence(rng):
     assert found.verdict != "entangled" and "no setting is along Z" in found.notes[-2]
     with pytest.raises(InputError, match=message):
         analyze(fidelity_witness("ghz:40"), counts)
+
+
+def test_one_setting_that_names_every_qubit_is_enough(rng):
+    along_z, *others = simulated([8], OVER_PI, 200, rng).sparse
+    unsized = [along_z.changed(setting="Z" * 8), *(seen.changed(qubits=None) for seen in others)]
+    assert fit_and_test(Counts(sparse=tuple(unsized)), apparatus=IONS).analysis.depth == 8
 
 
 def test_too_many_qubits_are_refused(rng):

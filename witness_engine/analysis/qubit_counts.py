@@ -72,7 +72,9 @@ def count_qubits(counts: Counts, witness: Witness | None = None) -> QubitCounts:
     repeats = defaultdict(list)
     for seen in counts.sparse:
         repeats[seen.setting].append(seen)
-    settings = [_from_seen(parts, witness) for parts in repeats.values()]
+    # One setting that says how many qubits there are says it for all.
+    stated = None if witness else next(filter(None, (s.parties for s in counts.sparse)), None)
+    settings = [_from_seen(parts, witness, stated) for parts in repeats.values()]
     layout, notes = None, []
     if counts.tallies or not settings:
         layout, numbers = find_layout(counts, witness), checked_numbers(counts)
@@ -96,9 +98,14 @@ def _require_qubits(dims: Dims) -> None:
         raise InputError(f"Only qubits have a number of ones, but dims are {list(dims)}.")
 
 
-def _from_seen(parts: Sequence[SeenOutcomes], witness: Witness | None) -> QubitSetting:
+def _from_seen(
+    parts: Sequence[SeenOutcomes], witness: Witness | None, stated: int | None
+) -> QubitSetting:
     first = parts[0]
-    name, bases = first.name, np.array(bases_of(first.setting, witness, first.parties), complex)
+    name, bases = (
+        first.name,
+        np.array(bases_of(first.setting, witness, first.parties or stated), complex),
+    )
     qubits = len(bases)
     if witness and (first.qubits or qubits) != len(witness.dims):
         raise InputError(

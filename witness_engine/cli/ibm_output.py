@@ -107,8 +107,6 @@ def _sizes(sweep: SizeSweep) -> dict[str, Any]:
             "size": point.size,
             "qubits": sweep.groups[point.size].qubits,
             "settings": len(sweep.witnesses[point.size].settings),
-            "fidelity": sweep.fidelity(point)[0],
-            "fidelity_error": sweep.fidelity(point)[1],
             **point.reading.to_dict(),
         }
         for point in sweep.points
