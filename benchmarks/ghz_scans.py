@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -68,7 +68,7 @@ def scan_chances(
     read = np.array([[[1 - up, up], [down, 1 - down]] for up, down in errors])
     groups = np.split(read, np.cumsum(sizes)[:-1])
 
-    def product(factors: Array) -> Array:
+    def product(factors: Iterable[Array]) -> Array:
         return reduce(np.convolve, factors)
 
     rows = [product([(product(g[:, 0]) + product(g[:, 1])) / 2 for g in groups])]

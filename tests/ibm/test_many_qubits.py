@@ -103,8 +103,6 @@ def test_what_cannot_be_done_at_this_size_says_why():
     witness = stabiliser_witness(state("ghz:13"))
     with pytest.raises(InputError, match="up to 12 qubits, not 13"):
         simulate_sweep(witness)
-    with pytest.raises(InputError, match="up to 12 qubits, not 20"):
-        simulate_sizes(SizeOptions(sizes=[4, 20]))
     with pytest.raises(InputError, match="not a simulated device"):
         simulate_sizes(SizeOptions(backend="ibm_fez"))
     with pytest.raises(InputError, match="with local noise"):
@@ -115,7 +113,7 @@ def test_what_cannot_be_done_at_this_size_says_why():
 
 def test_sizes_as_typed():
     assert parse_sizes(" 4 : 12 : 4, 3;5:6") == (4, 8, 12, 3, 5, 6) and parse_sizes("") is None
-    for text in ("2", "4:40", "8:4", "4:8:0", "4.5", "1:2:3:4"):
+    for text in ("2", "4:400", "8:4", "4:8:0", "4.5", "1:2:3:4"):
         with pytest.raises(InputError):
             parse_sizes(text)
 

@@ -138,7 +138,7 @@ def test_a_request_reaches_a_worker_unchanged():
 )
 def test_what_only_a_dense_witness_can_do_is_refused(options, message):
     with pytest.raises(InputError, match=message):
-        train("ghz:8", **options)
+        train("w:8", **options)
 
 
 def test_a_product_state_is_answered_at_once():
