@@ -54,7 +54,7 @@ def holes() -> Iterator[Row]:
                 / (stuck_allowance(shape_of(witness), error) + 1e-9)
                 for witness, error in zip(witnesses, [0.05, 0.3] * 5, strict=False)
             ]
-            yield qubits, claim, len(shares), f"{max(shares):.3f}"
+            yield qubits, claim, len(shares), f"{max(shares):.7f}"
 
 
 def _worst_readout(witness: Witness, sizes: list[int], phases: Array, error: float) -> Array:
