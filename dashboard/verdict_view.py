@@ -34,6 +34,8 @@ def show_verdict(
         st.container(key="amounts").markdown(
             " · ".join(f"{name[0].upper()}{name[1:]}: **{text}**" for name, text in amounts)
         )
+    if usual := analysis.usual_figures():
+        st.caption(" · ".join(f"{name[0].upper()}{name[1:]}: **{text}**" for name, text in usual))
     premises = st.container(key="premises")
     if analysis.assumed_platform:
         st.caption(f"The allowances are for {analysis.assumed_platform}.")
@@ -116,6 +118,11 @@ def _explain(analysis: Analysis) -> None:
             f"What would explain the violation: {tilt} misalignment "
             f"({analysis.basis_error_deg:g}° is allowed for), or {drift} drift "
             f"({analysis.drift_percent:g}% is allowed for)."
+        )
+    if analysis.fidelity_to:
+        st.caption(
+            f"The fidelity is to {plain(analysis.fidelity_to)}. Its estimate is from the raw "
+            "counts, and the certified bound also allows for the faults and for chance."
         )
     if analysis.subtracted_value is not None:
         subtracted = shown(analysis.subtracted_value, "{:.4f}")

@@ -47,10 +47,10 @@ def offer_analysis() -> None:
 
 def offer_examples() -> None:
     if st.button("See a simulated photonic analysis", icon=":material/flare:", type="tertiary"):
-        from witness_engine.photonics import save_example_run
+        from witness_engine.photonics import save_example_series
 
         with st.spinner("Simulating the bench"):
-            run_id = save_example_run()
+            run_id = save_example_series()
         go_to("photonic", run=run_id)
     if st.button("See a simulated IBM sweep", icon=":material/memory:", type="tertiary"):
         from witness_engine.jobs import submit_example

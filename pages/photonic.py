@@ -7,6 +7,7 @@ from dashboard.photonic.analysis import show_analysis
 from dashboard.photonic.files import ask_where_uploads_go, show_uploader
 from dashboard.photonic.fitting import follow_fit
 from dashboard.photonic.plates import show_plates
+from dashboard.photonic.series import ask_if_series, show_series_analysis
 from dashboard.photonic.workspace import open_workspace
 from dashboard.reading.uploads import bind
 
@@ -24,16 +25,19 @@ with left:
         "Fit a witness to the data instead",
         help="Finds the best proved witness for what was measured. It is fitted on a random half "
         "of the counts and tested on the other half.",
+        disabled=space.inputs.is_series,
         **bind("fit", space.fit, lambda fit: setattr(space, "fit", fit)),
     )
 with right:
     show_uploader(space)
+    if space.inputs.files:
+        ask_if_series(space)
 
 analysis, plates = st.tabs(
     ["Analysis", "Wave plates"], key="tab", on_change="rerun", bind="query-params"
 )
 with analysis:
-    show_analysis(space, witness, verdict)
+    (show_series_analysis if space.inputs.is_series else show_analysis)(space, witness, verdict)
 with plates:
     show_plates(witness)
 if space.fit and space.saved and space.saved.fitted:

@@ -35,9 +35,15 @@ from witness_engine.numerics.partitions import covered_partitions, parse_rules_o
 from witness_engine.training.pairs import starts
 from witness_engine.training.pairs.descent import PairDescent
 from witness_engine.training.pairs.problem import PairProblem
+from witness_engine.witness import turning
 from witness_engine.witness.certificate import Entry, Term
 from witness_engine.witness.claims import Claim, rungs
-from witness_engine.witness.file import witness_from_json, witness_to_dict, witness_to_json
+from witness_engine.witness.file import (
+    witness_from_dict,
+    witness_from_json,
+    witness_to_dict,
+    witness_to_json,
+)
 
 
 def turned(rng, coefficients, dims):
@@ -230,3 +236,24 @@ def test_the_independent_checker_agrees(shared, witness):
 def test_many_levels_are_trained_in_pairs_of_levels():
     witness = train("max-entangled:12", 2, shots="inf", max_seconds=0.5)
     assert witness.status == "proved" and witness.noise_tolerance >= 12 / 14 - 1e-5
+
+
+@pytest.mark.parametrize(("levels", "tolerance"), [(5, 5 / 13), (10, 5 / 9)])
+def test_a_reduction_on_four_levels_survives_the_most_noise(levels, tolerance):
+    target = state(f"max-entangled:{levels}")
+    problem = PairProblem(dims=target.dims, rank=2, price=0, target=target.matrix)
+    fewer, point = starts.best_on_fewer_levels(problem, 2)
+    assert fewer.levels[0].shape == (levels, 4) and fewer.reach(point) == pytest.approx(tolerance)
+
+
+def test_a_witness_on_fewer_levels_is_proved_in_its_file(rng):
+    left, right = random_unitary(rng, 5), random_unitary(rng, 6)
+    target = State.from_vector(left @ right[:5], (5, 6))
+    witness = train(target, 2, rules_out="schmidt:2", shots="inf", max_seconds=1)
+    document = witness_to_dict(witness)
+    assert witness.noise_tolerance > 3 / 7 - 1e-4 and document["format"] == 3
+    again = witness_from_dict(document)
+    assert again.status == turning.turned(again, [left, right]).status == "proved"
+    assert again.lowest_found.value > -1e-8
+    document["certificate"][0]["terms"][0]["levels"]["re"][0][0] += 0.5
+    assert witness_from_dict(document).status == "searched"

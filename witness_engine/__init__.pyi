@@ -6,6 +6,7 @@ from .errors import AmbiguousInputError, InputError, NoWitnessError, WitnessErro
 from .exports import export_witness, pauli_terms, to_latex, to_sparse_pauli_op
 from .progress import Monitor, Progress
 from .reading.dataset import read_counts
+from .runs.series import analyze_series
 from .states import State, state
 from .statistics import Apparatus
 from .store import Store, StoreError, StoreWarning
@@ -45,6 +46,7 @@ __all__ = [
     "Witness",
     "WitnessError",
     "analyze",
+    "analyze_series",
     "counts_from_settings",
     "export_witness",
     "fidelity_witness",

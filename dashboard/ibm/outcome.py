@@ -11,7 +11,6 @@ from dashboard import (
     in_address,
     next_step,
     plain,
-    show_chart,
     show_job,
     show_status,
     stored_witness,
@@ -21,6 +20,7 @@ from dashboard.ibm.account import confirm_and_submit, log_in
 from dashboard.ibm.layout import show_layout
 from dashboard.ibm.state import show_state_at_a_delay
 from dashboard.ibm.view import offer_new_experiment, open_view
+from dashboard.series_view import show_series
 from dashboard.verdict_view import show_verdict
 from witness_engine import ibm
 from witness_engine.ibm import (
@@ -77,13 +77,13 @@ def _show_sweep(sweep: Sweep) -> None:
         shown = tuple(filter(is_warning, sweep.notes))
         for warning in shown:
             st.warning(plain(warning), icon=":material/warning:")
-    for chart in pictures.result_charts(sweep).values():
-        show_chart(chart, "size-sweep" if isinstance(sweep, SizeSweep) else "delay-sweep")
     if sweep.points:
         each_point, *comparisons = summary.tables(sweep).values()
+        series = sweep.series("trained") if isinstance(sweep, DelaySweep) else None
+        chart = next(iter(pictures.result_charts(sweep).values()), None)
+        show_series(series, chart, "delay-sweep" if series else "size-sweep", each_point)
         for rows in comparisons:
             st.table(rows, hide_index=True)
-        st.dataframe(each_point, hide_index=True, placeholder="")
         st.caption(plain(summary.legend(sweep)))
     for note in sweep.notes:
         if note not in shown:

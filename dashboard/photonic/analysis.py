@@ -15,7 +15,7 @@ from dashboard.reading.layouts import layouts_on_offer, offer_layouts
 from dashboard.reading.questions import ask, confirm_defaults
 from dashboard.state_view import show_estimates
 from witness_engine import Witness
-from witness_engine.analysis import can_fit
+from witness_engine.analysis import can_fit, named_target
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.photonics import save_example_run
 from witness_engine.reading import Dataset
@@ -95,6 +95,8 @@ def _judged(
 ) -> Result | None:
     """The verdict. Counts with no witness that suits them get a fit instead, where one can run."""
     misfit = ""
+    if witness and (aim := inputs.aim):  # a wrong target is not the witness's fault
+        named_target(aim, witness.dims, experiment.counts)
     try:
         if (result := space.result(inputs, experiment, witness)) or space.fit:
             return result

@@ -55,8 +55,10 @@ def show_sweep(result: Result) -> None:
     chart, figures = st.columns([3, 1], gap="medium")
     with chart:
         show_chart(window_sweep_chart(sweep), "window-sweep")
-    crossing = sweep.measured_tolerance
-    figures.metric("Measured tolerance", "no crossing" if crossing is None else f"{crossing:.3f}")
+    crossing = sweep.crossing
+    figures.metric("Measured tolerance", f"{crossing.value:.3f}" if crossing else "no crossing")
+    if crossing:
+        figures.caption(f"± {crossing.error:.2g}, one standard error")
     figures.metric("Predicted tolerance", f"{sweep.predicted_tolerance:.3f}")
     beyond = " Here that is **extrapolated** beyond the points." * sweep.is_extrapolated
     figures.caption(

@@ -29,7 +29,7 @@ from witness_engine.reading import (
     unpack,
     within_limits,
 )
-from witness_engine.runs import Inputs
+from witness_engine.runs import Inputs, by_folder, with_points
 from witness_engine.store import Store
 from witness_engine.witness import witness_from_json
 
@@ -60,14 +60,20 @@ def ask_where_uploads_go(space: Workspace) -> None:
         return
     first, *others = (file.name for file in space.waiting)
     named = plain(first) + f" and {len(others)} more" * bool(others)
+    is_series, question = space.inputs.is_series, f"What is to be done with {named}?"
     st.warning(
-        f"This run has a verdict already. What is to be done with {named}? Counts that join it are "
-        "pooled with its own.",
+        f"This is a series. {question}"
+        if is_series
+        else f"This run has a verdict. {question} Counts that join it are pooled with its own.",
         icon=":material/help:",
     )
     with st.container(horizontal=True):
         st.button("Start another run", type="primary", on_click=_settle, args=(space, ()))
-        st.button("Join this run", on_click=_settle, args=(space, space.inputs.files))
+        if not is_series:
+            st.button("Join this run", on_click=_settle, args=(space, space.inputs.files))
+        st.button("Add to a series", on_click=_add_points, args=(space, False))
+        if len(groups := by_folder(space.waiting)) > 1 and not space.inputs.by:
+            st.button(f"Add as {len(groups):,} points", on_click=_add_points, args=(space, True))
         st.button("Discard the upload", on_click=setattr, args=(space, "waiting", ()))
 
 
@@ -95,17 +101,20 @@ def sort_readings(space: Workspace) -> tuple[Inputs, list[FileContents], list[Am
             questions.append(question)
         except InputError as error:
             bad[file] = error
-    _show_problems(space, bad)
+    show_refusals(space, bad)
     choices = replace(chosen, projectors=projectors, seconds=seconds)
     unread = tuple(dict.fromkeys([*space.inputs.unread, *map(str, bad.values())]))
     inputs = replace(space.inputs, files=tuple(good), choices=choices, unread=unread)
     return inputs, [*good.values()], questions
 
 
-def show_files(space: Workspace, readings: Sequence[FileContents], *, expanded: bool) -> None:
+def show_files(
+    space: Workspace, readings: Sequence[FileContents], *, expanded: bool, mapping: bool = True
+) -> None:
     files, chosen = space.inputs.files, space.inputs.choices
     curves = {name: c for reading in readings for name, c in reading.named_curves().items()}
-    show_mapping(space)
+    if mapping:
+        show_mapping(space)
     with st.expander(f"Files and projectors ({len(files)})", expanded=expanded):
         if curves:
             labels: dict[str, str] = {}
@@ -149,7 +158,7 @@ def _show_projectors(space: Workspace, curves: dict[str, Curve], labels: dict[st
     )
 
 
-def _show_problems(space: Workspace, bad: dict[LabFile, InputError]) -> None:
+def show_refusals(space: Workspace, bad: dict[LabFile, InputError]) -> None:
     messages = [*space.refused, *map(str, bad.values())]
     for message in messages[:_MAX_MESSAGES]:
         st.error(plain(message), icon=":material/error:")
@@ -179,8 +188,32 @@ def take_uploads(space: Workspace, uploads: Sequence[UploadedFile]) -> None:
         space.waiting = tuple(within_limits(chain(space.waiting, _unpacked(space, uploads))))
     replaces_all = {file.name for file in held} <= {file.name for file in space.waiting}
     new = set(space.waiting).difference(held)
-    if replaces_all or not space.has_verdict or not any(map(partial(_may_hold_counts, space), new)):
+    is_settled = replaces_all or not space.has_verdict
+    if not space.inputs.is_series and (
+        is_settled or not any(map(partial(_may_hold_counts, space), new))
+    ):
         _settle(space, held)
+
+
+def _add_points(space: Workspace, several: bool) -> None:
+    """The upload as the next point, or each of its files or folders as one."""
+    inputs, waiting, space.waiting = space.inputs, space.waiting, ()
+    if not inputs.is_series:
+        inputs = replace(
+            inputs, points=dict.fromkeys((f.name for f in inputs.files), _label(inputs.files, 1))
+        )
+    label = _label(waiting, len(set(inputs.points.values())) + 1)
+    with _or_nothing_added(space):
+        space.inputs = with_points(
+            inputs, by_folder(waiting).items() if several else [(label, waiting)]
+        )
+        space.fit = False
+
+
+def _label(files: Sequence[LabFile], number: int) -> str:
+    """That of their one file or zip, or else the point's number."""
+    first, *others = {file.name.split("/")[0] for file in files}
+    return f"Run {number}" if others else first
 
 
 def _may_hold_counts(space: Workspace, file: LabFile) -> bool:

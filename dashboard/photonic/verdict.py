@@ -25,17 +25,21 @@ def show_result(result: Result, files_left_out: int = 0) -> Result:
 
 
 def show_keeping(space: Workspace, result: Result) -> None:
-    name = space.saved.name if space.saved else ""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if space.saved:
-            st.text_input(
-                "Name of this run",
-                width=480,
-                help="The run is in the Library, with its raw files and choices. Once it has your "
-                "name it stays as it is, and any later change is saved as a new run.",
-                **bind("name", name, partial(_keep_as, space.saved.id)),
-            )
-        offer_report(result, name)
+        offer_report(result, ask_name(space))
+
+
+def ask_name(space: Workspace) -> str:
+    name = space.saved.name if space.saved else ""
+    if space.saved:
+        st.text_input(
+            "Name of this run",
+            width=480,
+            help="The run is in the Library, with its raw files and choices. Once it has your "
+            "name it stays as it is, and any later change is saved as a new run.",
+            **bind("name", name, partial(_keep_as, space.saved.id)),
+        )
+    return name
 
 
 def offer_report(result: Result, name: str) -> None:

@@ -16,7 +16,9 @@ from witness_engine.runs import (
     Inputs,
     OpenedRun,
     Result,
+    SeriesResult,
     analyze_run,
+    analyze_series,
     keep_draft,
     open_draft,
     open_run,
@@ -44,6 +46,7 @@ class Workspace(Uploads):
     waiting: tuple[LabFile, ...] = ()
     draft: tuple[Draft, str] | None = None  # as last kept, with its digest
     _result: Result | None = None
+    _series: SeriesResult | None = None
     _estimates: tuple[Inputs, Reconstruction | None] | None = None
 
     @property
@@ -93,13 +96,31 @@ class Workspace(Uploads):
         if witness is None:
             return None
         result = analyze_run(inputs, witness, experiment)
-        redo = None
+        self._result = result
+        self._save(result, witness)
+        return result
+
+    def series(self, witness: Witness) -> SeriesResult:
+        """The series, saved. Only points that are new or changed are analysed again."""
+        earlier, saved = self._series, self.saved
+        if saved and self.shows_saved(witness):
+            self._series = earlier if earlier and earlier.inputs == self.inputs else saved.series()
+            return self._series
+        self._series = result = analyze_series(witness, inputs=self.inputs, earlier=earlier)
+        if result.series.judged:
+            self._save(result, witness)
+        return result
+
+    def _save(self, result: Result | SeriesResult, witness: Witness) -> None:
+        """Over the last run if that is unnamed, and has the same files or fewer of a series."""
+        saved, inputs, redo = self.saved, result.inputs, None
         if saved and self.unnamed and saved.witness_id == witness.fingerprint:
-            redo = saved.id if saved.inputs.files == inputs.files else None
-        self.saved, self._result = None, result
+            before = saved.inputs.files
+            now = inputs.files[: len(before)] if saved.inputs.is_series else inputs.files
+            redo = saved.id if now == before else None
+        self.saved = None
         with friendly_errors():  # a full disk must not hide the verdict
             self.saved, self.unnamed = open_run(save_run(result, run_id=redo)), True
-        return result
 
     def estimates(self, inputs: Inputs, experiment: Dataset) -> Reconstruction | None:
         """The state, before there is a verdict. None where the counts alone do not give it."""

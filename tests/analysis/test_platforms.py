@@ -3,7 +3,6 @@
 import json
 from dataclasses import replace
 from functools import reduce
-from itertools import product
 
 import numpy as np
 import pytest
@@ -77,9 +76,11 @@ def test_the_other_platform_is_suggested_exactly_where_it_changes_the_verdict():
 
 def test_withdrawing_a_verdict_withdraws_every_bound():
     found = analyze(bell_witness(), counts_from_settings(bell_witness(), rows(0.1)))
-    assert {bound.field for bound in found.bounds} == {"schmidt_number", "negativity_at_least"}
+    shown = {"schmidt_number", "negativity_at_least", "fidelity_at_least"}
+    assert {bound.field for bound in found.bounds} == shown and found.holds_to_basis_error_deg
+    assert found.showing_nothing().holds_to_basis_error_deg is None
     every = replace(found, verdict="inconclusive", depth=3, entangled_across=("0/1",))
-    assert len(every.bounds) == 4 and every.showing_nothing().bounds == []
+    assert len(every.bounds) == 5 and every.showing_nothing().bounds == []
 
 
 def test_a_stated_readout_error_is_a_floor_under_a_calibration():
@@ -91,21 +92,14 @@ def test_a_stated_readout_error_is_a_floor_under_a_calibration():
 
 
 def test_unequal_detectors_multiply():
-    """|0…0⟩ + |1…1⟩ on all but one qubit is on the boundary, and each detector helps it over."""
-    witness, qubits = stabiliser_witness("ghz:5"), 5
-    ket = np.kron([1, 1], np.eye(16)[0] + np.eye(16)[-1]) / 2
-    chances = np.array(
-        [np.abs(reduce(np.kron, s.bases).conj().T @ ket) ** 2 for s in witness.settings]
-    )
-    allowances = Apparatus(detector_percent=2).allowances((2,) * qubits)
-    assert allowances.drift_percent == pytest.approx(100 * np.tanh(5 * np.arctanh(0.02)), abs=0.01)
-    for signs in product((1, -1), repeat=qubits):
-        factors = reduce(np.kron, [[1 + 0.02 * sign, 1 - 0.02 * sign] for sign in signs])
-        assert factors.max() / factors.min() <= (1 + allowances.drift) / (1 - allowances.drift)
-    counts = counts_from_settings(
-        witness, np.random.default_rng(0).poisson(1e7 * chances * factors)
-    )
+    """The source is an even mixture of |00000⟩, and of |+⟩ beside a GHZ state of four."""
+    witness = stabiliser_witness("ghz:5")
+    kets = np.array([np.eye(32)[0], np.kron([1, 1], np.eye(16)[0] + np.eye(16)[-1]) / 2])
+    frames = np.array([reduce(np.kron, setting.bases) for setting in witness.settings])
+    efficiencies = reduce(np.kron, [[1.02, 0.98]] * 5)
+    rates = (np.abs(kets @ frames.conj()) ** 2).mean(axis=1) * efficiencies
+    counts = counts_from_settings(witness, np.random.default_rng(0).poisson(1e7 * rates))
+    assert analyze(witness, counts, apparatus=Apparatus(), brief=True).verdict == "entangled"
     found = analyze(witness, counts, apparatus=Apparatus(), detector_percent=2)
-    assert (found.drift_percent, found.detector_percent) == (allowances.drift_percent, 2)
-    assert found.verdict != "entangled" and found.allowance > 0
-    assert "2% in each detector" in paragraph(found)
+    assert found.verdict == "inconclusive" and "2% in each detector" in paragraph(found)
+    assert found.drift_percent == pytest.approx(100 * np.tanh(5 * np.arctanh(0.02)), abs=0.01)

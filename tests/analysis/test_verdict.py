@@ -47,8 +47,8 @@ def test_verdicts(right, wrong, verdict, reason):
 @pytest.mark.parametrize(
     ("right", "wrong", "said", "unsaid"),
     [
-        (69_700, 30_300, "51 standard errors below zero, but 2° of mis", "too few"),
-        (71_000, 29_000, "but the allowance for 2° of misalignment and 2% of drift takes 9", "few"),
+        (69_700, 30_300, "and you allowed for 2°. As it stands, 2° of mis", "too few"),
+        (71_000, 29_000, "the allowance for 2° of misalignment and 2% of drift takes 9", "few"),
         (36, 14, "too few counts", "allowance for"),
     ],
 )

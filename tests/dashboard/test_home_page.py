@@ -105,7 +105,9 @@ def test_a_picture_is_called_one():
 def test_one_click_opens_a_simulated_photonic_analysis():
     app = click(open_page("home"), "See a simulated photonic analysis")
     assert "run" in app.query_params
-    assert "simulated" in text_of(app).lower()
+    assert "Simulated: entangled at every point" in text_of(app)
+    (figure, *_) = app.get("vega_lite_chart")
+    assert all(f"{level}-background" in figure.proto.spec for level in ("low", "high"))
 
 
 def test_one_click_starts_a_simulated_ibm_sweep():

@@ -1,3 +1,4 @@
+from .fidelity.figures import named_target as named_target
 from .fitting.fit import Fit as Fit, can_fit as can_fit, fit_and_test as fit_and_test
 from .guards.raw_numbers import signs_of_processing as signs_of_processing
 from .planning import Plan as Plan, budget_for as budget_for, plan as plan
@@ -12,5 +13,6 @@ from .reconstruction.record import (
 )
 from .result import Analysis as Analysis, meaning_of_p as meaning_of_p
 from .scan import ParityScan as ParityScan, parity_scan as parity_scan
+from .series import Series as Series, SeriesPoint as SeriesPoint
 from .verdict import analyze as analyze, estimate_values as estimate_values
 from .write_up import paragraph as paragraph

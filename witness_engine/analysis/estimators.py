@@ -123,6 +123,16 @@ class BySetting:
         )
         return self if model.classes is self.expected.classes else replace(self, expected=model)
 
+    def tested_on(self, forecast: Array, numbers: Array, allowances: Allowances) -> Tested:
+        """As `tested`, but tuned on these chances, which must not come from the numbers."""
+        counts = self._multinomial(numbers)
+        shots = counts.sum(axis=1)
+        weights = np.where(shots[:, None] > 0, self.weights, self.weights.max(1, keepdims=True))
+        raising = Raising(weights, self.classes, self._by_setting(allowances), self.together)
+        test = FixedTest.on_forecast(self.offset, raising, forecast, shots)
+        raised = (replace(self, weights=weights) for weights in (test.tuned, test.flat))
+        return Tested(test, counts, min(each.estimate(numbers)[0] for each in raised))
+
     def scarcity(self, numbers: Array, labels: Sequence[str]) -> str:
         """A sentence on what wastes most of the counts, if anything does."""
         totals, used = numbers[self.positions].sum(axis=1), self._multinomial(numbers).sum(axis=1)

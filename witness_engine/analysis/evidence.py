@@ -12,8 +12,8 @@ from witness_engine.analysis.expansion import Expansion, expand
 from witness_engine.analysis.guards.marginals import objection_to_qubits
 from witness_engine.analysis.guards.objections import Objection, objection_to
 from witness_engine.analysis.guards.own_counts import was_fitted_on, was_fitted_on_ones
-from witness_engine.analysis.layout import checked_numbers, find_layout
-from witness_engine.analysis.qubit_counts import count_qubits, from_layout
+from witness_engine.analysis.layout import Layout, checked_numbers, find_layout
+from witness_engine.analysis.qubit_counts import QubitCounts, count_qubits, from_layout
 from witness_engine.counts.tallies import Counts
 from witness_engine.numerics.linalg import Array
 from witness_engine.statistics.allowances import Allowances
@@ -29,6 +29,7 @@ class Evidence:
     witness was fitted on these counts.
     """
 
+    measured: Layout | QubitCounts
     expansion: Expansion
     numbers: Array
     labels: Sequence[str]
@@ -63,6 +64,7 @@ def _by_outcome(witness: Witness, counts: Counts) -> Evidence:
     expansion = expand(witness, layout, numbers)
     pooled = isinstance(expansion.estimator, ByProjector)
     return Evidence(
+        measured=layout,
         expansion=expansion,
         numbers=numbers,
         labels=layout.labels,
@@ -78,6 +80,7 @@ def _by_class(witness: Witness, counts: Counts) -> Evidence:
     expansion = expand_by_class(witness, data)
     numbers = expansion.sort(data.settings).ravel()
     return Evidence(
+        measured=data,
         expansion=expansion,
         numbers=numbers,
         labels=[setting.name for setting in data.settings for _ in expansion.labels],

@@ -5,8 +5,11 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
+import numpy as np
+
 from witness_engine.analysis.premises import FEW_SETTINGS, PREMISES, as_premises
 from witness_engine.notes import left_out_in
+from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.apparatus import PLATFORMS
 
 Verdict = Literal["entangled", "inconclusive", "not detected"]
@@ -67,6 +70,12 @@ class Analysis:
 
     Of the premises `raw`, `times`, `shots` and `witness`, some are `confirmed` by the files, the
     user may have `vouched_for` others, and the rest are taken `on_trust`.
+
+    `holds_to_basis_error_deg` is the largest misalignment at which the verdict is `entangled`.
+    `target_fidelity` is the estimate, where the settings determine it, and `mitigated_fidelity` has
+    calibrated readout errors undone. `fidelity_at_least` holds with 99% confidence after the
+    allowances. `textbook_value` is the value on the scale of the `textbook_formula`. `bet_gains`
+    are what these counts add to a running p-value.
     """
 
     value: float
@@ -106,6 +115,28 @@ class Analysis:
     vouched_for: tuple[str, ...] = ()
     few_settings: bool = False
     steady_readout: bool = False  # the allowance takes the readout to be alike in every setting
+    holds_to_basis_error_deg: float | None = _bound()
+    fidelity_to: str | None = None
+    target_fidelity: float | None = None
+    target_fidelity_error: float | None = None
+    mitigated_fidelity: float | None = None
+    mitigated_fidelity_error: float | None = None
+    fidelity_at_least: float | None = _bound()
+    textbook_formula: str | None = None
+    textbook_value: float | None = None
+    bet_gains: tuple[float, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def sigmas(self) -> float | None:
+        """The standard errors by which the value is below zero, with no allowance."""
+        return -self.value / self.std_error if self.std_error > 0 else None
+
+    @property
+    def faults(self) -> str:
+        """What is allowed for, in words. Empty if nothing is."""
+        errors = np.array([self.readout_percent / 100])
+        names = ("basis_error_deg", "drift_percent", "detector_percent")
+        return Allowances(**{n: getattr(self, n) for n in names}, readout_errors=errors).faults
 
     @property
     def unconfirmed(self) -> tuple[str, ...]:
@@ -167,7 +198,45 @@ class Analysis:
         if least := rounded_down(self.negativity_at_least or 0):
             text = f"at least {least:g} (99% confidence)"
             found.append(Bound("negativity_at_least", str(self.negativity_name), text))
+        if least := rounded_down(self.fidelity_at_least or 0):
+            text = f"at least {least:g} (99% confidence)"
+            found.append(Bound("fidelity_at_least", "certified fidelity", text))
         return found
+
+    def usual_figures(self) -> list[tuple[str, str]]:
+        """What a paper quotes beside a verdict. None of it allows for faults but the angle."""
+        figures = []
+        if self.textbook_value is not None:
+            error = self.std_error * abs(self.textbook_value / self.value) if self.value else 0
+            text = f"{self.textbook_value:.4f} ± {error:.4f}"
+            figures.append((f"on the scale of {self.textbook_formula}", text))
+        if (sigmas := self.sigmas) and sigmas > 0:
+            figures.append(("standard errors below zero", f"{sigmas:,.1f}"))
+        if self.holds_to_basis_error_deg is not None:
+            figures.append(("holds to a misalignment of", f"{self.holds_to_basis_error_deg:g}°"))
+        if self.target_fidelity is not None:
+            text = f"{self.target_fidelity:.4f} ± {self.target_fidelity_error:.4f}"
+            figures.append(("fidelity", text))
+        if self.mitigated_fidelity is not None:
+            text = f"{self.mitigated_fidelity:.4f} ± {self.mitigated_fidelity_error:.4f}"
+            figures.append(("fidelity, readout undone", text))
+        return figures
+
+    def textbook_column(self) -> dict[str, str]:
+        """Empty but for a textbook witness."""
+        value = self.textbook_value
+        return {} if value is None else {f"As {self.textbook_formula}": f"{value:+.4f}"}
+
+    def usual_columns(self) -> dict[str, str]:
+        """For a table with a row for each of several verdicts."""
+        row = self.textbook_column()
+        if self.mitigated_value is not None:
+            row["Mitigated"] = f"{self.mitigated_value:+.4f}"
+        if self.target_fidelity is not None:
+            row["Fidelity"] = f"{self.target_fidelity:.4f} ± {self.target_fidelity_error:.4f}"
+        if self.fidelity_at_least:
+            row["Fidelity at least"] = f"{rounded_down(self.fidelity_at_least):g}"
+        return row
 
     def amounts(self) -> list[tuple[str, str]]:
         """The `bounds` as labelled figures."""
@@ -175,8 +244,9 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON."""
-        figures = (asdict(self) | {"on_trust": self.on_trust, "left_out": self.left_out}).items()
-        return {name: list(value) if isinstance(value, tuple) else value for name, value in figures}
+        figures = asdict(self) | {n: getattr(self, n) for n in ("on_trust", "left_out", "sigmas")}
+        del figures["bet_gains"]
+        return {name: list(x) if isinstance(x, tuple) else x for name, x in figures.items()}
 
     def rows(self) -> list[tuple[str, str]]:
         """The figures that are known, each with its label, for a summary or a report."""
@@ -199,7 +269,7 @@ class Analysis:
             ("platform", self.assumed_platform, "{}"),
         ]
         known = [(label, form.format(value)) for label, value, form in figures if value is not None]
-        return known + self.amounts()
+        return known + self.usual_figures() + self.amounts()
 
     def __str__(self) -> str:
         rows = self.rows()

@@ -8,24 +8,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from witness_engine.analysis.alignment import largest_misalignment
 from witness_engine.analysis.amounts import least_shown, least_violation
 from witness_engine.analysis.bit_order import require_same_mirrored
-from witness_engine.analysis.estimators import BySetting, Estimator
+from witness_engine.analysis.estimators import ByProjector, BySetting, Estimator
 from witness_engine.analysis.evidence import Evidence, estimates, gather
+from witness_engine.analysis.fidelity.figures import named_target, read_fidelity, with_fidelity
 from witness_engine.analysis.guards.objections import FITTED_ON_THESE, objection_to_value
 from witness_engine.analysis.layout import are_whole
 from witness_engine.analysis.platforms import assumptions_for, other_apparatus
 from witness_engine.analysis.reasons import judge
 from witness_engine.analysis.result import NOT_SEPARABLE, Analysis
+from witness_engine.analysis.textbook_scale import textbook_scale
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError, WitnessError
 from witness_engine.notes import warning
 from witness_engine.numerics.linalg import Array
 from witness_engine.reading.dataset import as_counts
 from witness_engine.reading.lab_files import first_few
+from witness_engine.states import StateLike
 from witness_engine.statistics.allowances import MAX_BASIS_ERROR_DEG, MAX_DRIFT_PERCENT, Allowances
 from witness_engine.statistics.apparatus import ApparatusLike
 from witness_engine.statistics.p_value import SIGNIFICANCE
+from witness_engine.statistics.running import block_gains
 from witness_engine.statistics.solving import first_root
 from witness_engine.statistics.steady_readout import ASSUMPTION
 from witness_engine.witness.file import as_witness
@@ -45,6 +50,8 @@ def analyze(
     apparatus: ApparatusLike = None,
     detector_percent: float | None = None,
     vouch_for: str | Iterable[str] = (),
+    target: StateLike | None = None,
+    brief: bool = False,
 ) -> Analysis:
     """Decide whether the counts show entanglement. The witness must be chosen before seeing them.
 
@@ -54,6 +61,9 @@ def analyze(
     `detector_percent`, and for `readout_percent`. Those that are not given are the `apparatus`'s:
     `photons`, `device` or an `Apparatus`. Without one, the platform is that which the files show,
     or else photons. `vouch_for` names the premises that the `paragraph` may state as facts.
+
+    The fidelity is to `target`, a pure state, or else to the witness's. `brief` gives the same
+    verdict sooner, without the fidelity, the negativity and the faults that would explain it.
 
     Source: docs/statistics.md derives the p-value and the allowances. It tests by betting, as in
     Waudby-Smith and Ramdas, "Estimating means of bounded random variables by betting",
@@ -65,10 +75,11 @@ def analyze(
     """
     witness = as_witness(witness)
     stated = as_counts(counts)
-    figures = basis_error_deg, drift_percent, readout_percent
-    assumed = assumptions_for(stated, witness.dims, *figures, apparatus, detector_percent)
+    faults = basis_error_deg, drift_percent, readout_percent
+    assumed = assumptions_for(stated, witness.dims, *faults, apparatus, detector_percent)
     counts, allowances = assumed.counts, assumed.allowances
     evidence = gather(witness, counts)
+    aim = None if target is None else named_target(target, witness.dims, counts)
     status = witness.status
     if status == "invalid":
         raise WitnessError(
@@ -106,17 +117,28 @@ def analyze(
         steady_readout=bool(steady),
         claim=witness.claim,
         proved=status == "proved",
+        bet_gains=block_gains(tested.test, tested.counts) if whole else (),
         **least_shown([], len(witness.dims)),
         **assumed.fields,
     ).vouching(vouch_for)
-    if violated and evidence.are_own():
+    if scale := textbook_scale(witness):
+        analysis = replace(analysis, textbook_formula=scale[0], textbook_value=scale[1] * value)
+    if (are_own := evidence.are_own()) and violated:
         return FITTED_ON_THESE.applied_to(analysis)
+    # A target that was estimated from counts is no aim.
+    if not brief and (aim or not (are_own or witness.method == "fitted")):
+        pooled = isinstance(estimator, ByProjector)
+        reading = read_fidelity(
+            aim or witness.target, evidence.measured, numbers, allowances, pooled=pooled
+        )
+        if aim or reading:
+            analysis = with_fidelity(analysis, reading, stated)
     objection = evidence.objection(allowances) or objection_to_value(
         estimator, numbers, allowances, evidence.lowest
     )
     if objection:
         return objection.applied_to(analysis)
-    if whole and (slope := negativity_slope(witness)):
+    if whole and not brief and (slope := negativity_slope(witness)):
         on_any_state = estimator.tested(numbers, allowances, slack) if steady else tested
         least = least_violation(estimator, on_any_state, numbers, allowances, slack) / slope
         analysis = replace(
@@ -124,6 +146,9 @@ def analyze(
         )
     if not violated:
         return analysis
+    if whole and not brief:
+        angle = largest_misalignment(deciding, numbers, allowances, slack)
+        analysis = replace(analysis, holds_to_basis_error_deg=angle)
     scarce = estimator.scarcity(numbers, evidence.labels)
     verdict, reason = judge(analysis, witness.claim, allowances.faults, scarce)
     if verdict == "entangled":
@@ -139,11 +164,11 @@ def analyze(
         return whole and test.p_value < SIGNIFICANCE
 
     doubts = (*other_apparatus(witness, allowances), *assumed.suggestion(passes))
+    analysis = replace(analysis, verdict=verdict, reason=reason, notes=(*analysis.notes, *doubts))
+    if brief:
+        return analysis
     return replace(
         analysis,
-        verdict=verdict,
-        reason=reason,
-        notes=(*analysis.notes, *doubts),
         explaining_basis_error_deg=_least(lambda x: raised(basis_error_deg=x), MAX_BASIS_ERROR_DEG),
         explaining_drift_percent=_least(lambda x: raised(drift_percent=x), MAX_DRIFT_PERCENT),
     )

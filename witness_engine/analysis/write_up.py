@@ -26,7 +26,7 @@ def paragraph(analysis: Analysis, *, latex: bool = False) -> str:
         sentences = [_origin(analysis), f"No witness of {analysis.claim} was found."]
     else:
         sentences = [_origin(analysis), *_main_test(analysis)]
-    text = " ".join([*sentences, *_ladder(analysis), _assumptions(analysis)])
+    text = " ".join([*sentences, *_ladder(analysis), *_fidelity(analysis), _assumptions(analysis)])
     return _as_latex(text) if latex else text.replace("$", "")
 
 
@@ -67,6 +67,20 @@ def _main_test(analysis: Analysis) -> list[str]:
         sentences.append(
             f"The {analysis.negativity_name} is at least {least:g}, with {1 - SIGNIFICANCE:.0%} "
             "confidence."
+        )
+    return sentences
+
+
+def _fidelity(analysis: Analysis) -> list[str]:
+    sentences = []
+    if analysis.target_fidelity is not None and analysis.p_value is not None:
+        estimate = _with_error(analysis.target_fidelity, analysis.target_fidelity_error or 0)
+        sentences.append(f"The fidelity to the target is estimated as $F = {estimate}$.")
+    if least := rounded_down(analysis.fidelity_at_least or 0):
+        subject = "It" if sentences else "The fidelity to the target"
+        sentences.append(
+            f"{subject} is at least {least:g}, with {1 - SIGNIFICANCE:.0%} confidence and after "
+            "the allowances below."
         )
     return sentences
 
@@ -118,11 +132,15 @@ def _assumptions(analysis: Analysis) -> str:
 
 def _result(value: float, std_error: float, p_value: float) -> str:
     """Mathematics stands between dollar signs."""
-    digits = min(max(1 - math.floor(math.log10(std_error or 1e-3)), 0), 12)
     up = Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(float(p_value))).normalize()
     bound = f"{up:f}" if up.adjusted() > -4 else f"{up:e}".replace("e", " × 10^")
-    text = f"$⟨W⟩ = {value:.{digits}f} ± {std_error:.{digits}f}$ with $p ≤ {bound}$"
+    text = f"$⟨W⟩ = {_with_error(value, std_error)}$ with $p ≤ {bound}$"
     return text.replace("-", "−")
+
+
+def _with_error(value: float, std_error: float) -> str:
+    digits = min(max(1 - math.floor(math.log10(std_error or 1e-3)), 0), 12)
+    return f"{value:.{digits}f} ± {std_error:.{digits}f}"
 
 
 _LATEX = {"⟨": r"\langle ", "⟩": r"\rangle", "±": r"\pm", "≤": r"\le", "×": r"\times"}

@@ -2,28 +2,54 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from witness_engine.numerics.linalg import Array, Dims, complex_normal, dagger, partial_transpose
+from witness_engine.numerics.linalg import (
+    Array,
+    Dims,
+    complex_normal,
+    dagger,
+    kron,
+    partial_transpose,
+)
 from witness_engine.witness.certificate import Entry, Reduction, Term, reduction
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PairTerms:
     """One transpose for a `rank` of 1, and else a reduction of each party.
 
-    `factors` always has the shape (terms, D, columns).
+    With `levels` there is a reduction for each of these isometries instead, of parties 0 and 1 in
+    turn, which stays on the levels that it spans. `factors` has the shape (terms, D, columns).
     """
 
     dims: Dims
     rank: int
+    levels: tuple[Array, ...] = ()
+
+    @cached_property
+    def _carriers(self) -> list[Array]:
+        """Each isometry on its party, beside the identity on the other."""
+        return [
+            kron(levels if j == index % 2 else np.eye(size) for j, size in enumerate(self.dims))
+            for index, levels in enumerate(self.levels)
+        ]
 
     def mapped(self, matrices: Array) -> Array:
         """Each term's map on its own matrix, or all of them on one. Each is its own adjoint."""
         if self.rank == 1:
             return partial_transpose(matrices, self.dims, [1])
+        if self.levels:
+            return np.array([self._on_levels(matrices, i) for i in range(len(self.levels))])
         return np.array([reduction(matrices[-j], self.dims, j, self.rank) for j in (0, 1)])
+
+    def _on_levels(self, matrices: Array, index: int) -> Array:
+        carrier, party = self._carriers[index], index % 2
+        fewer = (self.levels[index].shape[1], self.dims[1 - party])[:: 1 - 2 * party]
+        inner = dagger(carrier) @ matrices[index % len(matrices)] @ carrier
+        return carrier @ reduction(inner, fewer, party, self.rank) @ dagger(carrier)
 
     def operator(self, factors: Array) -> Array:
         return self.mapped(factors @ dagger(factors)).sum(axis=0)
@@ -46,6 +72,10 @@ class PairTerms:
     def entry(self, factors: Iterable[Array]) -> Entry:
         if self.rank == 1:
             return Entry(((0,), (1,)), tuple(Term((1,), factor) for factor in factors))
+        if self.levels:
+            parts = enumerate(zip(factors, self._carriers, self.levels, strict=True))
+            terms = (Reduction(i % 2, dagger(c) @ f, levels) for i, (f, c, levels) in parts)
+            return Entry(((0,), (1,)), tuple(terms))
         return Entry(((0,), (1,)), tuple(map(Reduction, (0, 1), factors)))
 
     def fidelity_bound(self, ket: Array) -> tuple[float, Array]:

@@ -8,8 +8,10 @@ from .export import (
 )
 from .histograms import (
     MAX_CURVES as MAX_CURVES,
+    MAX_SWEEPS as MAX_SWEEPS,
     histogram_chart as histogram_chart,
     window_sweep_chart as window_sweep_chart,
+    window_sweeps_chart as window_sweeps_chart,
 )
 from .notebook import (
     MAX_COMPARED as MAX_COMPARED,
@@ -19,6 +21,7 @@ from .notebook import (
 from .parity import scan_charts as scan_charts
 from .predictions import prediction_chart as prediction_chart
 from .progress import progress_chart as progress_chart
+from .series import series_chart as series_chart
 from .states import density_chart as density_chart, state_chart as state_chart
 from .theme import BLUE as BLUE, GREY as GREY, ORANGE as ORANGE
 from .training import (

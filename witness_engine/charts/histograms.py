@@ -1,23 +1,23 @@
 """Coincidence histograms with their window, and the window sweep."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import altair as alt
 import numpy as np
 
-from witness_engine.analysis.window_sweep import WindowSweep
+from witness_engine.analysis.window_sweep import WindowSweep, joint_crossing, joint_line
 from witness_engine.charts.theme import (
-    BLUE,
     GREEN,
     GREY,
     HEIGHT,
-    ORANGE,
     PALETTE,
+    PURPLE,
     VALUE_TITLE,
 )
 from witness_engine.reading.dataset import Dataset
 
-MAX_CURVES = len(PALETTE) - 1
+MAX_CURVES = MAX_SWEEPS = len(PALETTE) - 1
 
 _MAX_POINTS = 400
 _HEIGHT = HEIGHT + 100  # a legend and two axes take their share of it
@@ -91,38 +91,72 @@ def histogram_chart(
 
 def window_sweep_chart(sweep: WindowSweep) -> alt.TopLevelMixin:
     """The value against the noise fraction, with the fitted line and both tolerances."""
-    tolerances = {"predicted": sweep.predicted_tolerance, "measured": sweep.measured_tolerance}
+    return window_sweeps_chart({"": sweep})
+
+
+def window_sweeps_chart(
+    sweeps: Mapping[str, WindowSweep], *, simulated: bool = False
+) -> alt.TopLevelMixin:
+    """Several runs by their labels, with one line. The band is the crossing's standard error."""
+    runs = list(sweeps.values())
+    (slope, intercept), crossing = joint_line(runs), joint_crossing(runs)
+    tolerances = {"predicted": runs[0].predicted_tolerance, "measured": crossing and crossing.value}
     marks = [{"tolerance": k, "noise fraction": v} for k, v in tolerances.items() if v is not None]
-    end = min(1.0, 0.05 + max(sweep.noise_fractions.max(), *(v or 0 for v in tolerances.values())))
+    reached = [*(run.noise_fractions.max() for run in runs), *(v or 0 for v in tolerances.values())]
+    end = min(1.0, 0.05 + max(reached))
     x = alt.X("noise fraction:Q", title="Noise fraction", scale=alt.Scale(domain=[0, end]))
-    columns = (sweep.widths_ps, sweep.noise_fractions, sweep.values, sweep.std_errors)
+    names = ("window (ps)", "noise fraction", "value", "error")
     rows = [
-        {"window (ps)": width, "noise fraction": noise, "value": value, "error": error}
-        for width, noise, value, error in np.column_stack(columns).tolist()
+        {"run": label, **dict(zip(names, row, strict=True))}
+        for label, run in sweeps.items()
+        for row in np.transpose(
+            [run.widths_ps, run.noise_fractions, run.values, run.std_errors]
+        ).tolist()
     ]
-    points = alt.Chart({"values": rows}).encode(x, alt.Y("value:Q", title=VALUE_TITLE))
-    ends = [{"noise fraction": p, "fit": sweep.intercept + sweep.slope * p} for p in (0, end)]
-    names = list(tolerances)
-    return alt.layer(
-        alt.Chart().mark_rule(color=GREY).encode(y=alt.datum(0)),
-        alt.Chart({"values": ends}).mark_line(color=GREY, strokeWidth=2).encode(x, y="fit:Q"),
+    legend = alt.Legend(title=None) if len(runs) > 1 else None
+    by_run = alt.Scale(domain=list(sweeps))
+    y = alt.Y("value:Q", title=VALUE_TITLE + ", simulated" * simulated)
+    points = alt.Chart({"values": rows}).encode(
+        x, y, alt.Color("run:N", scale=by_run, legend=legend)
+    )
+    ends = [{"noise fraction": p, "fit": intercept + slope * p} for p in (0, end)]
+    kinds, band = list(tolerances), []
+    if crossing and crossing.error:
+        band = [{"from": crossing.value - crossing.error, "to": crossing.value + crossing.error}]
+    measured = alt.layer(
         points.transform_calculate(
             low="datum.value - datum.error", high="datum.value + datum.error"
         )
-        .mark_rule(color=BLUE)
+        .mark_rule()
         .encode(y="low:Q", y2="high:Q"),
-        points.mark_point(color=BLUE, opacity=1).encode(tooltip=[f"{name}:Q" for name in rows[0]]),
-        alt.Chart({"values": marks})
-        .mark_rule(strokeWidth=3)
-        .encode(
-            x,
-            alt.Color(
-                "tolerance:N",
-                title="Tolerance",
-                scale=alt.Scale(domain=names, range=[ORANGE, GREEN]),
-            ),
-            alt.StrokeDash(
-                "tolerance:N", title="Tolerance", scale=alt.Scale(domain=names, range=_DASHES[:2])
-            ),
+        points.mark_point(opacity=1).encode(
+            alt.Shape("run:N", scale=by_run, legend=legend), tooltip=[f"{name}:Q" for name in names]
         ),
-    ).properties(height=_HEIGHT)
+    )
+    return (
+        alt.layer(
+            alt.Chart().mark_rule(color=GREY).encode(y=alt.datum(0)),
+            alt.Chart({"values": band})
+            .mark_rect(color=GREEN, opacity=0.25)
+            .encode(x="from:Q", x2="to:Q"),
+            alt.Chart({"values": ends}).mark_line(color=GREY, strokeWidth=2).encode(x, y="fit:Q"),
+            measured,
+            alt.Chart({"values": marks})
+            .mark_rule(strokeWidth=3)
+            .encode(
+                x,
+                alt.Color(
+                    "tolerance:N",
+                    title="Tolerance",
+                    scale=alt.Scale(domain=kinds, range=[PURPLE, GREEN]),
+                ),
+                alt.StrokeDash(
+                    "tolerance:N",
+                    title="Tolerance",
+                    scale=alt.Scale(domain=kinds, range=_DASHES[:2]),
+                ),
+            ),
+        )
+        .resolve_scale(color="independent", shape="independent", strokeDash="independent")
+        .properties(height=_HEIGHT)
+    )

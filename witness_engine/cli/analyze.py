@@ -1,6 +1,7 @@
 """`witness analyze`: from a lab's files to a verdict."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 
@@ -10,11 +11,13 @@ from witness_engine.cli.common import add_fault_arguments, add_json_flag, progre
 from witness_engine.cli.outcome import Outcome
 from witness_engine.cli.paths import check_outputs, check_witness_output, may_be_witness
 from witness_engine.cli.read import add_reading_flags, flags_for, reading_options
-from witness_engine.errors import InputError, quoted
-from witness_engine.io import write_atomically
-from witness_engine.reading import Choices, gather_paths
+from witness_engine.cli.series import check_chart_path, run_series, write_chart
+from witness_engine.errors import InputError, WitnessError, quoted
+from witness_engine.io import read_limited, write_atomically
+from witness_engine.reading import Choices, LabFile, gather_paths
 from witness_engine.runs import (
     Inputs,
+    OpenedRun,
     Result,
     analyze_run,
     fit_run,
@@ -25,11 +28,13 @@ from witness_engine.runs import (
     save_run,
     window_rows,
 )
+from witness_engine.states import MAX_STATE_BYTES, state
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = (
-        "%(prog)s [options] (FILE DATA... | [--fit] DATA... | --fit FILE DATA... | --run ID)"
+        "%(prog)s [options] (FILE DATA... | [--fit] DATA... | --fit FILE DATA... | "
+        "--run ID [DATA...])"
     )
     parser.add_argument(
         "paths", nargs="*", metavar="FILE DATA", help="a witness, then files, a folder or a zip"
@@ -50,6 +55,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--rules-out", default="biseparable", help="with --fit: test this claim alone, as in train")
     add("--dims", metavar="7,7", help="with --fit: refuse counts whose parties have other levels")
     add("--seed", type=int, default=0, metavar="N", help="seeds the split and the search of --fit")
+    add(
+        "--target", metavar="TARGET", help="the pure state of the fidelity (default: the witness's)"
+    )
+    add("--series", action="store_true", help="a verdict for each DATA, or each part of one folder")
+    add("--by", metavar="NAME", help="a series with a verdict for each value in this column")
     add_fault_arguments(parser.add_argument_group("the faults that are allowed for"))
     add(
         "--vouch-for",
@@ -60,6 +70,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading_flags(parser)
     add = parser.add_argument_group("what is written").add_argument
     add("--report", metavar="FILE", help="a self-contained HTML report")
+    add("--chart", metavar="FILE", help="the chart of a series or a window sweep, as SVG or PNG")
     add("--csv", metavar="FILE", help="the figures, counts and sweep as CSV")
     add("--out", metavar="FILE", help="the witness, such as the one that --fit found")
     add("--state-out", metavar="FILE", help="the estimated density matrix, to train on next")
@@ -68,9 +79,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    check_outputs(args.report, args.csv, args.state_out, sparing=args.paths)
-    check_witness_output(args.out, args.paths)
-    result, title = _reopened(args) if args.run else (_analysed(args), "")
+    read = [*args.paths, *filter(None, [args.target])]
+    check_outputs(args.report, args.csv, args.state_out, args.chart, sparing=read)
+    check_witness_output(args.out, read)
+    check_chart_path(args.chart)
+    saved = open_run(args.run) if args.run else None
+    if args.series or args.by or (saved and saved.inputs.is_series):
+        return run_series(args, _inputs(args, []), saved)
+    result, title = (_reopened(args, saved), saved.name) if saved else (_analysed(args), "")
     result = result.vouching(args.vouch_for)
     data = result_dict(result)
     lines = [str(result.analysis), *(f"  {name}: {text}" for name, text in window_rows(result))]
@@ -81,14 +97,14 @@ def run(args: argparse.Namespace) -> Outcome:
     lines += _about_the_state(result, args.state_out)
     status = 0
     # The run is saved first, and no failure to write may hide the verdict or stop the rest.
-    for flag in ("save", "out", "state_out", "csv", "report"):
+    for flag in ("save", "out", "state_out", "csv", "chart", "report"):
         try:
             if flag == "save" and args.save is not None:
                 data["run"] = save_run(result, name=args.save)
                 lines.append(f"Saved as run {data['run']}.")
             elif path := getattr(args, flag):
                 _write(flag, path, result, args.save or title)
-        except InputError as error:
+        except WitnessError as error:
             print(f"witness: {error}", file=sys.stderr)
             status = 2
     return Outcome("\n".join(lines), data, status)
@@ -111,6 +127,11 @@ def _write(flag: str, path: str, result: Result, title: str) -> None:
         write_atomically(path, report_html(result, title).encode())
     elif flag == "csv":
         write_atomically(path, report_csv(result).encode("utf-8-sig"))
+    elif flag == "chart":
+        from witness_engine.charts import verdict_chart, window_sweep_chart
+
+        sweep = result.sweep
+        write_chart(path, window_sweep_chart(sweep) if sweep else verdict_chart(result.analysis))
     elif flag == "state_out":
         write_atomically(path, result.reconstruction.state_json().encode())
     elif result.witness:
@@ -154,11 +175,10 @@ def _are_all_data(names: list[str]) -> bool:
     return bool(paths) and not any(map(may_be_witness, {paths[0], paths[-1]}))
 
 
-def _reopened(args: argparse.Namespace) -> tuple[Result, str]:
+def _reopened(args: argparse.Namespace, saved: OpenedRun) -> Result:
     if args.paths or _inputs(args, []) != Inputs():
         raise InputError("A saved run has its own files and choices, so --run takes no others.")
-    saved = open_run(args.run)
-    return saved.result(), saved.name
+    return saved.result()
 
 
 def _inputs(args: argparse.Namespace, paths: list[str]) -> Inputs:
@@ -177,4 +197,16 @@ def _inputs(args: argparse.Namespace, paths: list[str]) -> Inputs:
         seed=args.seed,
         rules_out=args.rules_out,
         dims=args.dims,
+        target=_target(args.target),
+        by=args.by,
     )
+
+
+def _target(given: str | None) -> str | LabFile | None:
+    """A file is kept whole, so that a saved run does not depend on it."""
+    if given is None:
+        return None
+    if not os.path.isfile(given):  # noqa: PTH113 (Path's raises on a long ket)
+        state(given)  # which names a file that is missing
+        return given
+    return LabFile(Path(given).name, read_limited(given, MAX_STATE_BYTES))

@@ -73,12 +73,19 @@ class Profile:
     def background(self) -> float:
         """The counts per bin away from every peak, side peaks included."""
         counts = self.counts[self.recorded]
-        quiet = counts[_is_quiet(counts)]
+        quiet = self.counts[self.quiet]
         if not quiet.size:
             return float(np.median(counts))
         # The mean is the sharper estimate of a flat floor, the median the safer of an uneven one.
         uneven = quiet.var() > quiet.mean() * (1 + _SIGMAS * math.sqrt(2 / len(quiet)))
         return float(np.median(counts) if uneven and np.median(counts) >= 5 else quiet.mean())
+
+    @cached_property
+    def quiet(self) -> Array:
+        """Which bins lie away from every peak."""
+        quiet = np.zeros(len(self.counts), bool)
+        quiet[self.recorded] = _is_quiet(self.counts[self.recorded])
+        return quiet
 
     @cached_property
     def found(self) -> tuple[Window, tuple[str, ...]]:

@@ -4,5 +4,5 @@ from .files import (
     read_limited as read_limited,
     write_atomically as write_atomically,
 )
-from .safe_text import file_name as file_name
+from .safe_text import as_table as as_table, file_name as file_name
 from .tabular import DECIMAL_MARKS as DECIMAL_MARKS, decode_text as decode_text

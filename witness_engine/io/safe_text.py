@@ -72,3 +72,11 @@ def _printable_in_latex(character: str) -> bool:
     if accents:
         return letter.isascii() and character <= "ž" and "\N{COMBINING OGONEK}" not in accents
     return (character.isascii() and character.isprintable()) or character in "ßæÆøØłŁœŒ"
+
+
+def as_table(rows: list[dict[str, str]]) -> str:
+    """Aligned columns for a terminal."""
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    lines = [columns, *([row.get(name, "") for name in columns] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

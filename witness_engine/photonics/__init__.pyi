@@ -3,7 +3,10 @@ from .bench_sheet import (
     printable_sheet as printable_sheet,
     projector_rows as projector_rows,
 )
-from .examples import save_example_run as save_example_run
+from .examples import (
+    save_example_run as save_example_run,
+    save_example_series as save_example_series,
+)
 from .plates import (
     FIRST_PLATES as FIRST_PLATES,
     PORTS as PORTS,

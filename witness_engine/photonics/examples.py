@@ -10,6 +10,7 @@ from witness_engine.photonics.bench import BACKGROUNDS, Bench, rotated_psi_plus
 from witness_engine.reading.sources import gather_paths
 from witness_engine.runs.from_files import Inputs, analyze_run
 from witness_engine.runs.saved_files import save_run
+from witness_engine.runs.series import analyze_series
 from witness_engine.witness.file import load_witness, save_witness
 
 FOLDER = app_folder() / "data" / "examples"
@@ -22,6 +23,14 @@ def save_example_run() -> str:
     digest = hashlib.sha256(b"".join(file.content for file in inputs.files)).hexdigest()
     name = "Rotated Ψ+ on the simulated bench"
     return save_run(analyze_run(inputs, witness), name=name, run_id=f"example-{digest[:8]}")
+
+
+def save_example_series() -> str:
+    """The same for both levels of background, as a series."""
+    result = analyze_series(FOLDER / "witness.json", [FOLDER / name for name in BACKGROUNDS])
+    digest = hashlib.sha256(b"".join(file.content for file in result.inputs.files)).hexdigest()
+    name = "Rotated Ψ+ at two levels of background, simulated"
+    return save_run(result, name=name, run_id=f"example-{digest[:8]}")
 
 
 def make_examples(folder: Path = FOLDER) -> None:

@@ -20,6 +20,7 @@ from .lab_files import (
     Curve as Curve,
     FileContents as FileContents,
     LabFile as LabFile,
+    first_few as first_few,
     naming as naming,
 )
 from .layouts import (

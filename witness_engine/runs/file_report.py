@@ -7,6 +7,7 @@ from typing import Any
 
 from witness_engine.analysis.write_up import paragraph
 from witness_engine.io.safe_text import csv_text
+from witness_engine.reading.lab_files import LabFile
 from witness_engine.runs.from_files import Result
 from witness_engine.runs.report import Report
 
@@ -25,8 +26,7 @@ def window_rows(result: Result) -> list[tuple[str, str]]:
         ("background", f"{histograms.profile.background:.4g} counts per bin of the sum"),
     ]
     if sweep:
-        crossing = sweep.measured_tolerance
-        measured = "no crossing" if crossing is None else f"{crossing:.3f}"
+        measured = str(sweep.crossing or "no crossing")
         rows += [
             ("measured tolerance", measured + " (extrapolated)" * sweep.is_extrapolated),
             ("predicted tolerance", f"{sweep.predicted_tolerance:.3f}"),
@@ -49,6 +49,7 @@ def _run_figures(result: Result) -> dict[str, object]:
         "fitted": result.fitted,
         "background_per_bin": histograms and histograms.profile.background,
         "measured_tolerance": sweep and sweep.measured_tolerance,
+        "measured_tolerance_error": sweep and sweep.crossing and sweep.crossing.error,
         "predicted_tolerance": sweep and sweep.predicted_tolerance,
     }
 
@@ -121,6 +122,7 @@ def _choices(result: Result) -> list[tuple[str, object]]:
         "drift_percent": result.analysis.drift_percent,
         "detector_percent": result.analysis.detector_percent or None,
         "readout_percent": result.analysis.readout_percent or None,
+        "target": inputs.target.name if isinstance(inputs.target, LabFile) else inputs.target,
         "seed": inputs.seed if result.fitted else None,
         "rules_out": inputs.rules_out if result.fitted else None,
     }

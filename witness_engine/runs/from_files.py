@@ -23,6 +23,7 @@ from witness_engine.reading.dataset import Dataset, assemble
 from witness_engine.reading.lab_files import Choices, FileContents, LabFile, ReadOptions
 from witness_engine.reading.options import OPTIONS
 from witness_engine.reading.readers import read_file
+from witness_engine.states import State, state_from_bytes, state_from_text
 from witness_engine.statistics.apparatus import ApparatusLike
 from witness_engine.witness.record import Witness
 
@@ -32,6 +33,8 @@ class Inputs:
     """The files and every choice. With the witness, they fix all of a run's numbers.
 
     `unread` says why each of the other files that were given could not be read.
+    The fidelity is to `target`, as text or a file. In a series, `points` has the label of each
+    file's point, and `by` names a column whose values tell the points apart.
     """
 
     files: tuple[LabFile, ...] = ()
@@ -46,6 +49,20 @@ class Inputs:
     dims: str | None = None
     detector_percent: float | None = None
     unread: tuple[str, ...] = ()
+    target: str | LabFile | None = None
+    points: Mapping[str, str] = field(default_factory=dict)
+    by: str | None = None
+
+    @property
+    def is_series(self) -> bool:
+        return bool(self.points) or self.by is not None
+
+    @property
+    def aim(self) -> State | None:
+        """The state that `target` names. Text is never taken for a path."""
+        if isinstance(self.target, LabFile):
+            return state_from_bytes(self.target.content, self.target.name)
+        return state_from_text(self.target) if self.target else None
 
     @property
     def allowances(self) -> dict[str, Any]:
@@ -65,21 +82,28 @@ class Inputs:
         What holds for one file only, such as a scale, is asked again when another file comes.
         """
         files = tuple(files)
-        kept = {file.name for file in set(self.files).intersection(files)}
+        kept, options = set(self.files).intersection(files), self.options
         if not kept:
-            return replace(self, files=files, options=ReadOptions(), choices=Choices(), unread=())
-        prefixes = tuple(f"{name}: " for name in kept)
-
-        def of_kept(answers: Mapping[str, Any]) -> dict[str, Any]:
-            return {c: a for c, a in answers.items() if c in kept or c.startswith(prefixes)}
-
-        chosen, options = self.choices, self.options
+            blank: dict[str, Any] = {"options": ReadOptions(), "choices": Choices(), "points": {}}
+            return replace(self, files=files, by=None, unread=(), **blank)
         if len(files) > len(kept):
             own = (name for name, option in OPTIONS.items() if option.for_one_file)
             options = replace(options, **{name: getattr(ReadOptions(), name) for name in own})
-        projectors, seconds = of_kept(chosen.projectors), of_kept(chosen.seconds)
-        choices = replace(chosen, projectors=projectors, seconds=seconds)
-        return replace(self, files=files, options=options, choices=choices)
+        points = {file.name: self.points[file.name] for file in kept if file.name in self.points}
+        choices = self.choices_for(kept)
+        return replace(self, files=files, options=options, choices=choices, points=points)
+
+    def choices_for(self, files: Iterable[LabFile]) -> Choices:
+        """Without those about the curves of any other file."""
+        names, chosen = {file.name for file in files}, self.choices
+        prefixes = tuple(f"{name}: " for name in names)
+
+        def of_these(answers: Mapping[str, Any]) -> dict[str, Any]:
+            return {c: a for c, a in answers.items() if c in names or c.startswith(prefixes)}
+
+        return replace(
+            chosen, projectors=of_these(chosen.projectors), seconds=of_these(chosen.seconds)
+        )
 
     def experiment(self, readings: Sequence[FileContents] | None = None) -> Dataset:
         """`readings` spares reading the files again, where the caller has done so."""
@@ -117,7 +141,7 @@ class Result:
     def reconstruction(self) -> Reconstruction:
         """From all of the counts. It is empty where a saved run's files no longer give any."""
         try:
-            return reconstruct(self.experiment.counts, self.witness)
+            return reconstruct(self.experiment.counts, self.witness, target=self.inputs.aim)
         except InputError:
             return Reconstruction()
 
@@ -136,9 +160,13 @@ class Result:
         return self.reconstruction.second_look(self.analysis, can_fit=fittable)
 
 
-def analyze_run(inputs: Inputs, witness: Witness, experiment: Dataset | None = None) -> Result:
+def analyze_run(
+    inputs: Inputs, witness: Witness, experiment: Dataset | None = None, *, brief: bool = False
+) -> Result:
     experiment = experiment or inputs.experiment()
-    analysis = analyze(witness, experiment.counts, **inputs.allowances)
+    analysis = analyze(
+        witness, experiment.counts, target=inputs.aim, brief=brief, **inputs.allowances
+    )
     return Result(inputs=inputs, experiment=experiment, witness=witness, analysis=analysis)
 
 
@@ -154,6 +182,7 @@ def fit_run(
         rules_out=inputs.rules_out,
         dims=inputs.dims,
         monitor=monitor,
+        target=inputs.aim,
         **inputs.allowances,
     )
     return Result(

@@ -33,10 +33,11 @@ FORMAT = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """The verdict of the witness in one role. A delay sweep has one for each delay."""
+    """The verdict of the witness in one role, and in a series at one delay or `label`."""
 
     role: str = "trained"
     delay_us: float | None = None
+    label: str | None = None
     analysis: Analysis
 
 
@@ -63,7 +64,7 @@ class SavedRun:
         if _is_entangled(shown):
             if len(trained) > 1:
                 *_, last = takewhile(_is_entangled, trained)
-                extent = f"to {last.delay_us:.3g} µs"
+                extent = f"to {last.label or f'{last.delay_us:.3g} µs'}"
             elif witness and not trained:
                 extent = f"{len(witness.dims)} qubits"
             elif (analysis.schmidt_number or 0) > 2:
@@ -152,6 +153,7 @@ def undamaged(run_id: str) -> Iterator[None]:
 
 ANALYSIS = record(
     Analysis,
+    {"bet_gains": ()},
     value=NUMBER,
     std_error=NUMBER,
     p_value=MAYBE_NUMBER,
@@ -173,6 +175,15 @@ ANALYSIS = record(
     vouched_for=listed(one_of(*PREMISES)),
     few_settings=FLAG,
     steady_readout=FLAG,
+    holds_to_basis_error_deg=MAYBE_NUMBER,
+    fidelity_to=MAYBE_TEXT,
+    target_fidelity=MAYBE_NUMBER,
+    target_fidelity_error=MAYBE_NUMBER,
+    mitigated_fidelity=MAYBE_NUMBER,
+    mitigated_fidelity_error=MAYBE_NUMBER,
+    fidelity_at_least=MAYBE_NUMBER,
+    textbook_formula=MAYBE_TEXT,
+    textbook_value=MAYBE_NUMBER,
     explaining_basis_error_deg=MAYBE_NUMBER,
     explaining_drift_percent=MAYBE_NUMBER,
     mitigated_value=MAYBE_NUMBER,
@@ -192,4 +203,6 @@ ANALYSIS = record(
         record(Step, claim=TEXT, value=NUMBER, std_error=NUMBER, p_value=MAYBE_NUMBER, shown=FLAG)
     ),
 )
-FINDINGS = listed(record(Finding, role=TEXT, delay_us=MAYBE_NUMBER, analysis=ANALYSIS))
+FINDINGS = listed(
+    record(Finding, role=TEXT, delay_us=MAYBE_NUMBER, label=MAYBE_TEXT, analysis=ANALYSIS)
+)

@@ -1,17 +1,21 @@
 """A run from a lab's files as a saved run. Reopening it computes its numbers again."""
 
+import base64
 import math
 import os
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from witness_engine.analysis.fitting.fit import retest
 from witness_engine.analysis.result import Analysis
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError
 from witness_engine.notes import warning
+from witness_engine.progress import SILENT, Monitor
 from witness_engine.reading.dataset import Dataset
-from witness_engine.reading.lab_files import Choices, LabFile, ReadOptions
+from witness_engine.reading.lab_files import Choices, LabFile, ReadOptions, first_few
 from witness_engine.reading.options import OPTIONS
 from witness_engine.runs.from_files import Inputs, Result, analyze_run
 from witness_engine.runs.saved import Finding, SavedRun, undamaged
@@ -28,6 +32,7 @@ from witness_engine.runs.schema import (
     optional,
     record,
 )
+from witness_engine.runs.series import Paths, SeriesResult, analyze_series
 from witness_engine.statistics.apparatus import ApparatusLike, as_apparatus
 from witness_engine.witness.record import Witness
 
@@ -36,7 +41,10 @@ KIND = "photonic"
 
 @dataclass(frozen=True, kw_only=True)
 class OpenedRun:
-    """A fit is saved before it starts, so it may have no `analysis` yet."""
+    """A fit is saved before it starts, so it may have no `analysis` yet.
+
+    A series has that of its first point, and the `verdicts` of all by their labels.
+    """
 
     id: str
     name: str
@@ -45,6 +53,18 @@ class OpenedRun:
     fitted: bool
     analysis: Analysis | None
     rungs: tuple[Witness, ...] = ()
+    verdicts: Mapping[str, str] = field(default_factory=dict)
+
+    def series(self, more: Paths = (), monitor: Monitor = SILENT) -> SeriesResult:
+        """A series from its raw files, and with a point for each of these paths after them."""
+        if not self.inputs.is_series or self.witness is None or self.analysis is None:
+            raise InputError(f"The run {self.id} is not a series.")
+        result = analyze_series(self.witness, more, inputs=self.inputs, monitor=monitor)
+        series, then = result.series, self.verdicts
+        if changed := [p.label for p in series.points if then.get(p.label, p.verdict) != p.verdict]:
+            note = warning(f"when saved, these had other verdicts: {first_few(changed)}.")
+            result = replace(result, series=replace(series, notes=(note, *series.notes)))
+        return result if more else result.vouching(self.analysis.vouched_for)
 
     @property
     def witness_id(self) -> str | None:
@@ -52,6 +72,8 @@ class OpenedRun:
 
     def result(self, experiment: Dataset | None = None) -> Result:
         """The numbers from the raw files, with a warning where they are not the saved ones."""
+        if self.inputs.is_series:
+            raise InputError(f"The run {self.id} is a series, with a verdict for each point.")
         if (then := self.analysis) is None:
             raise InputError("This run has no verdict: its fit never finished.")
         dataset = Dataset(counts=Counts(), sources=())
@@ -78,7 +100,14 @@ class OpenedRun:
             return analyze_run(inputs, witness, dataset)
         return self._with(
             dataset,
-            retest(witness, dataset.counts, inputs.seed, rungs=self.rungs, **inputs.allowances),
+            retest(
+                witness,
+                dataset.counts,
+                inputs.seed,
+                rungs=self.rungs,
+                target=inputs.aim,
+                **inputs.allowances,
+            ),
         )
 
     def _with(self, dataset: Dataset, analysis: Analysis) -> Result:
@@ -92,9 +121,11 @@ class OpenedRun:
         )
 
 
-def save_run(run: Result | Inputs, *, name: str = "", run_id: str | None = None) -> str:
+def save_run(
+    run: Result | SeriesResult | Inputs, *, name: str = "", run_id: str | None = None
+) -> str:
     """Keep a result, or the inputs of a fit that is about to start. Returns the run's id."""
-    result, inputs = (run, run.inputs) if isinstance(run, Result) else (None, run)
+    result, inputs = (None, run) if isinstance(run, Inputs) else (run, run.inputs)
     files = {file.name: file.content for file in inputs.files}
     if not files or len(files) < len(inputs.files):
         raise InputError("To be saved, a run needs its files, each under a name of its own.")
@@ -102,23 +133,32 @@ def save_run(run: Result | Inputs, *, name: str = "", run_id: str | None = None)
         choices = INPUTS.write(inputs)
     except TypeError as error:
         raise InputError(f"The run's choices cannot be saved: {error}.") from None
-    simulated = bool(result and result.analysis.simulated)
+    findings = _findings(result) if result else ()
+    simulated = any(finding.analysis.simulated for finding in findings)
     return SavedRun(
         id=run_id or "",
         name=name or default_name(inputs, simulated=simulated),
         kind=KIND,
         witnesses=_by_role(result) if result else {},
-        findings=(Finding(analysis=result.analysis),) if result else (),
+        findings=findings,
         setup={
             "inputs": choices,
             "file_order": list(files),  # a fit's random split follows it
-            "fitted": result is None or result.fitted,
+            "fitted": result is None or (isinstance(result, Result) and result.fitted),
         },
         files=files,
     ).save(to_library=True, numbered=not name)
 
 
-def _by_role(result: Result) -> dict[str, Witness]:
+def _findings(result: Result | SeriesResult) -> tuple[Finding, ...]:
+    if isinstance(result, Result):
+        return (Finding(analysis=result.analysis),)
+    return tuple(Finding(label=p.label, analysis=found) for p, found in result.series.judged)
+
+
+def _by_role(result: Result | SeriesResult) -> dict[str, Witness]:
+    if isinstance(result, SeriesResult):
+        return {"trained": result.witness}
     rungs = {f"rung {index}": rung for index, rung in enumerate(result.rungs)}
     return ({"trained": result.witness} if result.witness else {}) | rungs
 
@@ -136,6 +176,7 @@ def open_run(run_id: str) -> OpenedRun:
             fitted=FLAG.read(run.setup["fitted"]),
             analysis=run.findings[0].analysis if run.findings else None,
             rungs=tuple(run.witnesses[f"rung {index}"] for index in rungs),
+            verdicts={f.label: f.analysis.verdict for f in run.findings if f.label is not None},
         )
 
 
@@ -143,6 +184,8 @@ def default_name(inputs: Inputs, *, simulated: bool) -> str:
     """The one file or folder, or else what the names begin with and how many there are."""
     first, *others = (file.name for file in inputs.files)
     folder = first.split("/")[0]
+    if len(labels := list(dict.fromkeys(inputs.points.values()))) > 1:
+        folder, others = f"Series from {labels[0]}", []
     if others and not all(name.startswith(f"{folder}/") for name in others):
         shared = os.path.commonprefix([first, *others])  # noqa: RUF071 (letters, not folders)
         words = re.sub(r"[\W_]*[^\W_]*$", "", shared)  # without a word that was cut short
@@ -163,6 +206,18 @@ def _write_apparatus(given: ApparatusLike) -> object:
     """A name stays a name, and any other apparatus is kept by its fields."""
     apparatus = as_apparatus(given)
     return given if isinstance(given, str) else apparatus and apparatus.to_dict()
+
+
+def _read_target(stored: Any) -> str | LabFile:
+    if isinstance(stored, str):
+        return stored
+    return LabFile(TEXT.read(stored["name"]), base64.b64decode(stored["base64"]))
+
+
+def _write_target(target: str | LabFile) -> object:
+    if isinstance(target, LabFile):
+        return {"name": target.name, "base64": base64.b64encode(target.content).decode()}
+    return TEXT.write(target)
 
 
 _KINDS = {
@@ -194,4 +249,7 @@ INPUTS = record(
     rules_out=TEXT,
     dims=MAYBE_TEXT,
     unread=listed(TEXT),
+    target=optional(Schema(_read_target, _write_target)),
+    points=keyed(TEXT),
+    by=MAYBE_TEXT,
 )

@@ -108,6 +108,16 @@ def check_qubits(qubits: int) -> int:
     return qubits
 
 
+def dicke_amplitudes(target: State) -> Array | None:
+    """Those of a pure, symmetric state of qubits, and None for any other state."""
+    if isinstance(target, SymmetricState):
+        return target.amplitudes
+    if not target.has_matrix or max(target.dims) > 2 or target.vector is None:
+        return None
+    amplitudes = target.vector @ embedding(target.parties)
+    return amplitudes if np.linalg.norm(amplitudes) > 1 - 1e-14 else None
+
+
 def is_ghz(amplitudes: Array) -> bool:
     """Whether these Dicke amplitudes are those of a|00…0⟩ + b|11…1⟩."""
     return bool(np.abs(amplitudes[1:-1]).max() < ROUNDING)

@@ -17,7 +17,7 @@ from witness_engine.statistics.solving import largest_noise
 
 # The level is shared between the forecast's bet, the ladder of bets on the same weights, and the
 # test that takes nothing from the forecast.
-_BET_SHARE, _LADDER_SHARE, _FLAT_SHARE = 0.7, 0.1, 0.2
+_BET_SHARE, _LADDER_SHARE, FLAT_SHARE = 0.7, 0.1, 0.2
 LOG_GAIN_NEEDED = -math.log(SIGNIFICANCE * _BET_SHARE)
 SIGMAS_NEEDED = math.sqrt(2 * LOG_GAIN_NEEDED)
 
@@ -80,6 +80,15 @@ class FixedTest:
         )
 
     @classmethod
+    def on_forecast(
+        cls, offset: float, raising: Raising, forecast: Array, shots: Array
+    ) -> "FixedTest":
+        """For a confidence bound, which has no threshold."""
+        forecast = add_doubt(forecast, shots)
+        tuned = raising.tuned(forecast, SIGMAS_NEEDED / math.sqrt(max(shots.sum(), 1)))
+        return cls(offset, tuned, raising.flat, forecast, shots)
+
+    @classmethod
     def at_threshold(
         cls,
         offset: float,
@@ -117,7 +126,7 @@ class FixedTest:
             math.log(_BET_SHARE) + self.bet.log_gain(counts),
             math.log(_LADDER_SHARE) + log_evidence(self.offset, self.tuned, counts)[0],
         )
-        unforeseen = p_value_bound(self.offset, self.flat, counts) / _FLAT_SHARE
+        unforeseen = p_value_bound(self.offset, self.flat, counts) / FLAT_SHARE
         return min(p_value_of(float(betting)), unforeseen)
 
 

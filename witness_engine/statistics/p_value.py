@@ -33,23 +33,27 @@ def p_value_of(log_gain: float) -> float:
 
 def log_evidence(offset: float, weights: Array, counts: Array) -> tuple[float, float]:
     """The log gain of a ladder of fair bets, and the exponent of Hoeffding's bound."""
+    log_gains, violation = log_capitals(offset, weights, counts, _BETS)
+    if not violation > 0:
+        return -math.inf, 0.0
+    return float(np.logaddexp.reduce(log_gains + np.log(_SHARES))), violation**2 / 2
+
+
+def log_capitals(offset: float, weights: Array, counts: Array, bets: Array) -> tuple[Array, float]:
+    """The log gain of each fair bet, and the violation. The unit is the largest possible error."""
     shots, ranges = counts.sum(axis=1), np.ptp(weights, axis=1)
     random = (shots > 0) & (ranges > 0)
     offset += weights[~random].max(axis=1).sum() + weights[random].min(axis=1).sum()
     if not random.any():
-        return -math.inf, 0.0
+        return np.zeros(len(bets)), 0.0
     shots, ranges, counts = shots[random], ranges[random], counts[random]
     unit = (weights[random] - weights[random].min(axis=1, keepdims=True)) / ranges[:, None]
     means = (counts * unit).sum(axis=1) / shots
     largest_error = math.hypot(*ranges / (2 * np.sqrt(shots)))
     violation = -(offset + means @ ranges) / largest_error
-    if not violation > 0:
-        return -math.inf, 0.0
-
     variances = (counts * (unit - means[:, None]) ** 2).sum(axis=1) / np.maximum(shots - 1, 1)
-    stakes = _BETS[:, None] * ranges / largest_error / shots
-    log_gains = _BETS * violation - _costs(stakes, shots, variances).sum(axis=1)
-    return float(np.logaddexp.reduce(log_gains + np.log(_SHARES))), violation**2 / 2
+    stakes = bets[:, None] * ranges / largest_error / shots
+    return bets * violation - _costs(stakes, shots, variances).sum(axis=1), violation
 
 
 def _costs(stakes: Array, shots: Array, variances: Array) -> Array:

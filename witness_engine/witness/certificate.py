@@ -39,13 +39,23 @@ class Term:
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """The operator Tr_j(F F†) ⊗ I_j − F F†/r of a pair, where j is `trace`."""
+    """The operator Tr_j(F F†) ⊗ I_j − F F†/r of a pair, where j is `trace`.
+
+    With `levels`, a d × k matrix V, it is formed on k levels of party j and carried to the d by V.
+    It still holds, since V† on one party cannot raise a state's Schmidt number.
+    """
 
     trace: int
     factor: Array
+    levels: Array | None = None
 
     def operator(self, dims: Dims, rank: int) -> Array:
-        return reduction(self.factor @ dagger(self.factor), dims, self.trace, rank)
+        square = self.factor @ dagger(self.factor)
+        if self.levels is None:
+            return reduction(square, dims, self.trace, rank)
+        maps = [self.levels if j == self.trace else np.eye(size) for j, size in enumerate(dims)]
+        fewer, carrying = tuple(each.shape[1] for each in maps), kron(maps)
+        return carrying @ reduction(square, fewer, self.trace, rank) @ dagger(carrying)
 
     def holds_for(self, partition: Partition, rank: int) -> bool:
         return partition == ((0,), (1,)) and self.trace in (0, 1)

@@ -17,6 +17,9 @@ def turned(witness: Witness, turns: Sequence[Array], decimals: int = 15) -> Witn
     """
 
     def moved(term: Term | Reduction) -> Term | Reduction:
+        if isinstance(term, Reduction) and term.levels is not None:
+            parts = [np.eye(term.levels.shape[1]), turns[1 - term.trace]][:: 1 - 2 * term.trace]
+            return Reduction(term.trace, kron(parts) @ term.factor, turns[term.trace] @ term.levels)
         # Under a partial transpose, a local rotation acts as its conjugate.
         transposed = term.transpose if isinstance(term, Term) else ()
         frame = kron(turn.conj() if j in transposed else turn for j, turn in enumerate(turns))

@@ -11,6 +11,7 @@ import numpy as np
 
 from witness_engine.analysis.bit_order import require_order_for
 from witness_engine.analysis.expansion import find_normaliser, pooled_rows
+from witness_engine.analysis.fidelity.figures import named_target
 from witness_engine.analysis.fitting.holdout import Split, require_whole, total_of
 from witness_engine.analysis.fitting.ladder import other_rungs
 from witness_engine.analysis.fitting.shared_axes import (
@@ -33,7 +34,7 @@ from witness_engine.numerics.partitions import RulesOut, parse_rules_out
 from witness_engine.optional import require
 from witness_engine.progress import SILENT, Monitor, Progress
 from witness_engine.reading.dataset import as_counts
-from witness_engine.states.sources import DimsLike
+from witness_engine.states.sources import DimsLike, StateLike
 from witness_engine.states.target import check_dims
 from witness_engine.statistics.apparatus import ApparatusLike
 from witness_engine.witness.claims import Claim
@@ -73,6 +74,7 @@ def fit_and_test(
     settings_of: object = None,
     monitor: Monitor = SILENT,
     detector_percent: float | None = None,
+    target: StateLike | None = None,
 ) -> Fit:
     """Find the proved witness that the measured projectors can best show to be negative.
 
@@ -103,7 +105,8 @@ def fit_and_test(
         measured = None if settings_of is None else as_witness(settings_of)
         axes = fittable_axes(stated, measured)
         _require_dims(dims, (2,) * axes.qubits)
-        split = split_by_ones(stated, measured, int(seed), given)
+        aim = None if target is None else named_target(target, (2,) * axes.qubits, stated)
+        split = replace(split_by_ones(stated, measured, int(seed), given), aim=aim)
         ruled_out = parse_rules_out(rules_out, axes.qubits)
         witness, rungs = fit_by_ones(split, measured, ruled_out, monitor)
         analysis = split.verdict(witness, rungs, ruled_out, cancelled=monitor.cancelled())
@@ -111,6 +114,9 @@ def fit_and_test(
         return _marked(Fit(witness, analysis, rungs), split, marks_of_ones(axes))
     split, layout = _split_by_outcome(stated, int(seed), given)
     _require_dims(dims, layout.dims)
+    split = replace(
+        split, aim=None if target is None else named_target(target, layout.dims, stated)
+    )
     _check_fit(layout, checked_numbers(split.counts))
     claim = _checked_claim(rules_out, layout)
     require_order_for(claim.rules_out, stated)
@@ -139,6 +145,7 @@ def retest(
     seed: int,
     *,
     rungs: Sequence[Witness] = (),
+    target: StateLike | None = None,
     **allowances: Any,
 ) -> Analysis:
     """The verdict of a fit with this seed, from the half of the counts that it never saw."""
@@ -150,6 +157,9 @@ def retest(
         split, layout = _split_by_outcome(counts, seed, allowances)
         marks = marks_of(split.counts, layout)
     split.require_same_halves(fitted, marks)
+    split = replace(
+        split, aim=None if target is None else named_target(target, fitted.dims, counts)
+    )
     return with_scan_notes(split.verdict(witness, rungs), counts, fitted)
 
 
@@ -166,6 +176,7 @@ def _split_by_outcome(stated: Counts, seed: int, given: Mapping[str, Any]) -> tu
         parties=len(layout.dims),
         given=given,
         assumed=assumed,
+        measured=layout,
         objection=partial(objection_to, counts, layout, numbers, allowances, pooled=layout.pooled),
     )
     return split, layout

@@ -3,23 +3,26 @@
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from witness_engine.analysis.amounts import least_shown
+from witness_engine.analysis.fidelity.figures import read_fidelity, with_fidelity
 from witness_engine.analysis.fitting.ladder import climbed
 from witness_engine.analysis.guards.objections import Objection
 from witness_engine.analysis.guards.own_counts import unmarked
-from witness_engine.analysis.layout import are_whole
+from witness_engine.analysis.layout import Layout, are_whole
 from witness_engine.analysis.platforms import Assumptions
+from witness_engine.analysis.qubit_counts import QubitCounts
 from witness_engine.analysis.result import NOT_SEPARABLE, Analysis
 from witness_engine.analysis.verdict import analyze
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import AmbiguousInputError, InputError
 from witness_engine.numerics.linalg import Array
 from witness_engine.numerics.partitions import RulesOut, describe_claim
+from witness_engine.states import State
 from witness_engine.statistics.allowances import Allowances
 from witness_engine.statistics.thinning import thinned
 from witness_engine.witness.record import Witness
@@ -30,7 +33,7 @@ class Split:
     """Counts that are halved by `seed`. `given` has what is `assumed` as keywords of `analyze`.
 
     `objection` runs the guards on all of the counts: a half has no common factor, and shows
-    faults less.
+    faults less. The fidelity to an `aim` needs no split, and is from all that was `measured`.
     """
 
     counts: Counts
@@ -39,6 +42,8 @@ class Split:
     given: Mapping[str, Any]
     assumed: Assumptions
     objection: Callable[[], Objection | None]
+    measured: Layout | QubitCounts
+    aim: State | None = None
 
     @property
     def allowances(self) -> Allowances:
@@ -87,16 +92,24 @@ class Split:
         else:
             main = self._nothing_found(rules_out, self.counts, cancelled=cancelled)
         if objection := self.objection():
-            return objection.applied_to(main)
-        return main if main.p_value is None else climbed(main, witness, rungs, self._tested)
+            main = objection.applied_to(main)
+        elif main.p_value is not None:
+            main = climbed(main, witness, rungs, partial(self._tested, brief=True))
+        if self.aim is None:
+            return main
+        numbers, measured = _all_numbers(self.counts), self.measured
+        pooled = isinstance(measured, Layout) and measured.pooled
+        reading = read_fidelity(self.aim, measured, numbers, self.allowances, pooled=pooled)
+        return with_fidelity(main, reading, self.counts)
 
     @cached_property
     def _halves(self) -> tuple[Counts, Counts]:
         return halves(self.counts, self.seed)
 
-    def _tested(self, witness: Witness) -> Analysis:
+    def _tested(self, witness: Witness, *, brief: bool = False) -> Analysis:
         # Few counts could match its marks by chance.
-        return replace(analyze(unmarked(witness), self.for_test, **self.given), held_out=True)
+        found = analyze(unmarked(witness), self.for_test, **self.given, brief=brief)
+        return replace(found, held_out=True)
 
     def _nothing_found(self, rules_out: RulesOut, counts: Counts, *, cancelled: bool) -> Analysis:
         """With no witness, the figures are those of the zero operator."""

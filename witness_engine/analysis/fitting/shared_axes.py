@@ -51,6 +51,7 @@ def split_by_ones(
         parties=data.qubits,
         given=given,
         assumed=assumed,
+        measured=data,
         objection=partial(objection_to_qubits, assumed.counts, data, assumed.allowances),
     )
 

@@ -51,11 +51,13 @@ def _assess_sizes(sweep: SizeSweep, monitor: Monitor) -> SizeSweep:
 
 
 def _at_level(reading: Analysis, level: float) -> Analysis:
-    """The bound on the negativity goes: its confidence would not hold for the best of several."""
+    """The other bounds go: their confidence would not hold for the best of several."""
     if reading.verdict != "entangled":
         return reading.showing_nothing()
     if reading.p_value is not None and reading.p_value < level:
-        return replace(reading, negativity_at_least=None)
+        return replace(
+            reading, negativity_at_least=None, fidelity_at_least=None, holds_to_basis_error_deg=None
+        )
     reason = (
         f"Alone this size would pass, but among several it needs a p-value below {level:.2g}. "
         "Run it again on its own, or with more shots."

@@ -5,56 +5,24 @@ from typing import Any
 
 import altair as alt
 
-from witness_engine.charts.theme import BLUE, GREEN, GREY, ORANGE, VERMILION
+from witness_engine.charts.series import curve_lines, series_chart, with_verdicts
+from witness_engine.charts.theme import BLUE, GREY, ORANGE, VERMILION
 from witness_engine.ibm.device_map import DeviceMap
 from witness_engine.ibm.sweeps.delay_sweep import ROLES, DelaySweep
 from witness_engine.ibm.sweeps.size_sweep import SizeSweep
 
-_NEGATIVITY = "−Genuine negativity"
-_COLOURS = {ROLES["trained"]: BLUE, ROLES["fidelity"]: ORANGE, _NEGATIVITY: GREEN}
 _DEEP_BLUE = "#0072B2"  # white numbers can be read on it
-_ON_A_PHONE = "containerSize()[0] < 640"
-_LEGEND: dict[str, Any] = {
-    "columns": alt.ExprRef(f"{_ON_A_PHONE} ? 1 : 3"),
-    "labelFontSize": alt.ExprRef(f"{_ON_A_PHONE} ? 12 : 15"),
-    "columnPadding": 20,
-}
-_CROSS = "M-1,-.7L-.7,-1L0,-.3L.7,-1L1,-.7L.3,0L1,.7L.7,1L0,.3L-.7,1L-1,.7L-.3,0Z"
-_SHAPES = {"entangled": "circle", "inconclusive": "triangle-up", "not detected": _CROSS}
-_DASHES = {ROLES["trained"]: [1, 0], ROLES["fidelity"]: [9, 5], _NEGATIVITY: [2, 4]}
 
 
 def delay_sweep_chart(sweep: DelaySweep) -> alt.LayerChart:
     """Bars are one standard error. The negativity is drawn below zero, as a witness's value is."""
-    rows: list[dict[str, Any]] = [
-        {
-            "source": sweep.provenance,
-            "curve": ROLES[role],
-            "delay_us": delay,
-            "value": reading.value,
-            "std_error": reading.std_error,
-            "p_value": reading.p_value,
-            "verdict": reading.verdict,
-        }
-        for role in sweep.witnesses
-        for delay, reading in sweep.curve(role)
+    curves = {ROLES[role]: sweep.series(role) for role in sweep.witnesses if sweep.curve(role)}
+    negativities = [
+        (point.delay_us, -value)
+        for point in sweep.points
+        if (value := point.genuine_negativity) is not None
     ]
-    rows += [
-        {"source": sweep.provenance, "curve": _NEGATIVITY, "delay_us": p.delay_us, "value": -value}
-        for p in sweep.points
-        if (value := p.genuine_negativity) is not None
-    ]
-    curves = list(dict.fromkeys(row["curve"] for row in rows))
-    colours = alt.Scale(domain=curves, range=[_COLOURS[curve] for curve in curves])
-    dashes = alt.Scale(domain=curves, range=[_DASHES[curve] for curve in curves])
-    label = ", simulated" if sweep.simulated else ""
-    base = alt.Chart().encode(
-        x=alt.X("delay_us:Q", title="Delay (µs)", axis=alt.Axis(tickCount=9)),
-        y=alt.Y("value:Q", title=f"Witness value{label}"),
-        color=alt.Color("curve:N", scale=colours, legend=None),
-    )
-    lines = _lines(base, colours, dashes)
-    return _with_verdicts(base, lines, rows, ["curve:N", alt.Tooltip("delay_us:Q", format=".3f")])
+    return series_chart(curves, {"−Genuine negativity": negativities}, source=sweep.provenance)
 
 
 def size_sweep_chart(sweep: SizeSweep) -> alt.LayerChart:
@@ -81,7 +49,7 @@ def size_sweep_chart(sweep: SizeSweep) -> alt.LayerChart:
         y=alt.Y("value:Q", title=title, scale=alt.Scale(zero=False)),
         color=alt.Color("curve:N", scale=colours, legend=None),
     )
-    return _with_verdicts(base, _lines(base, colours, dashes), rows, ["qubits:Q"], 0.5)
+    return with_verdicts(base, curve_lines(base, colours, dashes), rows, ["qubits:Q"], 0.5)
 
 
 def device_map_chart(device: DeviceMap, used: Collection[int]) -> alt.LayerChart:
@@ -128,51 +96,3 @@ def device_map_chart(device: DeviceMap, used: Collection[int]) -> alt.LayerChart
     )
     tall = min(max(round(480 * height / max(width, 1)), 140), 480)
     return alt.LayerChart(layer=list(layers), data={"values": rows}, height=tall)
-
-
-def _lines(base: alt.Chart, colours: alt.Scale, dashes: alt.Scale) -> alt.Chart:
-    legend = alt.Legend(symbolSize=700, padding=0, **_LEGEND)
-    return base.mark_line().encode(
-        color=alt.Color("curve:N", scale=colours, title=None, legend=legend),
-        strokeDash=alt.StrokeDash("curve:N", scale=dashes, title=None),
-    )
-
-
-def _with_verdicts(
-    base: alt.Chart,
-    lines: alt.Chart,
-    rows: list[dict[str, Any]],
-    tooltip: list[Any],
-    edge: float = 0,
-) -> alt.LayerChart:
-    """The lines, a rule at `edge`, and an error bar and a mark for each row that has a verdict."""
-    judged = base.transform_filter("isValid(datum.verdict)")
-    bars = (
-        judged.transform_calculate(
-            low="datum.value - datum.std_error", high="datum.value + datum.std_error"
-        )
-        .mark_rule(strokeWidth=2)
-        .encode(y="low:Q", y2="high:Q")
-    )
-    shapes = alt.Scale(domain=list(_SHAPES), range=list(_SHAPES.values()))
-    legend = alt.Legend(
-        symbolFillColor=GREY,
-        symbolStrokeWidth=0,
-        symbolSize=200,
-        padding=6,
-        **_LEGEND,
-    )
-    marks = judged.mark_point(opacity=1, size=190, strokeWidth=0).encode(
-        shape=alt.Shape("verdict:N", scale=shapes, title=None, legend=legend),
-        tooltip=[
-            *tooltip,
-            alt.Tooltip("value:Q", format=".4f"),
-            alt.Tooltip("std_error:Q", format=".4f"),
-            "verdict:N",
-        ],
-    )
-    rule = (
-        alt.Chart({"values": [{}]}).mark_rule(color=GREY, strokeWidth=2).encode(y=alt.datum(edge))
-    )
-    layers = alt.layer(rule, lines, bars, marks, data={"values": rows}, height=400)
-    return layers.resolve_scale(color="independent", shape="independent", strokeDash="independent")

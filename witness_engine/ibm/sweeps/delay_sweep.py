@@ -1,10 +1,10 @@
 """The record of a sweep over delays: what was measured, what came back, and what it shows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from dataclasses import dataclass, replace
 
 from witness_engine.analysis.result import Analysis
+from witness_engine.analysis.series import Series, SeriesPoint
 from witness_engine.ibm.circuits.diagram import Diagram
 from witness_engine.ibm.options import SweepOptions
 from witness_engine.ibm.sweeps.device_run import DeviceRun, Role
@@ -88,17 +88,20 @@ class DelaySweep(DeviceRun):
     def curve(self, role: Role) -> list[tuple[float, Analysis]]:
         return [(p.delay_us, p.readings[role]) for p in self.points if role in p.readings]
 
-    def entangled_until_us(self, role: Role) -> float | None:
-        """The last delay before the first that is not entangled, or None if that is the first.
+    def series(self, role: Role) -> Series:
+        """A saved sweep keeps no bets, so none has a running p-value."""
+        points = (
+            SeriesPoint(label=f"{delay:.3f}", position=delay, analysis=replace(found, bet_gains=()))
+            for delay, found in self.curve(role)
+        )
+        return Series(points=tuple(points), axis="Delay (µs)")
 
-        Tests in a fixed order that stop at the first failure keep their 1% level together.
-        """
-        proved = takewhile(lambda point: point[1].verdict == "entangled", self.curve(role))
-        return max((delay for delay, _ in proved), default=None)
+    def entangled_until_us(self, role: Role) -> float | None:
+        """The last delay before the first that is not entangled, or None if that is the first."""
+        last = self.series(role).entangled_until
+        return last.position if last else None
 
     def crossing_us(self, role: Role) -> float | None:
-        """Where the line between two points first rises through zero, or None if it never does."""
-        for (start, before), (end, after) in pairwise(self.curve(role)):
-            if before.value < 0 <= after.value:
-                return start + (end - start) * before.value / (before.value - after.value)
-        return None
+        """Where the value first rises through zero, or None if it never does."""
+        crossing = self.series(role).crossing
+        return crossing.value if crossing else None

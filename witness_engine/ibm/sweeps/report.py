@@ -18,6 +18,7 @@ def sweep_report(sweep: Sweep, title: str = "") -> Report:
         witnesses = {f"The witness for {size} qubits": sweep.witnesses[size]}
     else:
         verdicts, curve = {}, dict(sweep.curve("trained"))
+        remarks += sweep.series("trained").remarks()
         witnesses = {ROLES[role]: witness for role, witness in sweep.witnesses.items()}
         if (delay := featured_delay(sweep)) is not None:
             state, when = StateAtDelay(sweep, delay), f" at {delay_text(delay)}" * (len(curve) > 1)

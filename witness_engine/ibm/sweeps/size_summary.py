@@ -33,6 +33,7 @@ def point_rows(sweep: SizeSweep) -> list[dict[str, str]]:
                 "Verdict": reading.verdict,
                 sweep.fidelity_name: "{:.4f} ± {:.4f}".format(*sweep.fidelity(point)[:2]),
                 "Witness value": f"{reading.value:+.4f} ± {reading.std_error:.4f}",
+                **reading.textbook_column(),
                 "Readout allowance": f"{reading.allowance:.4f}",
                 "p-value": "–" if reading.p_value is None else f"{reading.p_value:.2g}",
                 "Settings": str(len(sweep.witnesses[point.size].settings)),

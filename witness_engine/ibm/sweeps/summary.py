@@ -9,7 +9,7 @@ from witness_engine.ibm.sweeps.device_run import Role
 from witness_engine.ibm.sweeps.rows import table_of
 from witness_engine.ibm.sweeps.saved import Sweep
 from witness_engine.ibm.sweeps.size_sweep import SizeSweep
-from witness_engine.io.safe_text import csv_text
+from witness_engine.io.safe_text import as_table as as_table, csv_text
 from witness_engine.witness.record import Witness
 
 
@@ -68,10 +68,7 @@ def legend(sweep: Sweep) -> str:
     if isinstance(sweep, SizeSweep):
         return size_summary.legend(sweep)
     witness = sweep.witnesses["trained"]
-    several = (
-        " The headline stops at the first delay that is not entangled, so the 1% level holds for "
-        "all its delays together."
-    )
+    several = " The headline stops at the first delay that is not entangled."
     return (
         f"The witness is {witness.status}, and the verdict entangled shows {witness.claim}. "
         "Errors are one standard error. Mitigated values undo the readout error, and play no "
@@ -133,16 +130,13 @@ def comparison_rows(sweep: DelaySweep) -> list[dict[str, str]]:
 
 
 def point_rows(sweep: DelaySweep) -> list[dict[str, str]]:
-    rows = []
+    """The trained witness's series, with the other methods beside it."""
+    rows, trained = [], {row["Delay (µs)"]: row for row in sweep.series("trained").rows()}
     for point in sweep.points:
-        row = {"Delay (µs)": f"{point.delay_us:.3f}"}
-        if trained := point.readings.get("trained"):
-            row["Trained witness"] = f"{trained.value:+.4f} ± {trained.std_error:.4f}"
-            row["p-value"] = _figure(trained.p_value, ".2g")
-            row["Verdict"] = trained.verdict
-            row["Mitigated"] = _figure(trained.mitigated_value, "+.4f")
+        row = trained.get(label := f"{point.delay_us:.3f}", {"Delay (µs)": label})
         if fidelity := point.readings.get("fidelity"):
             row["Fidelity witness"] = f"{fidelity.value:+.4f} ± {fidelity.std_error:.4f}"
+            row |= fidelity.textbook_column()
             row["Its verdict"] = fidelity.verdict
         if point.genuine_negativity is not None:
             row["Negativity"] = f"{point.genuine_negativity:.4f}"
@@ -190,20 +184,12 @@ def counts_csv(sweep: Sweep) -> str:
     )
 
 
-def as_table(rows: list[dict[str, str]]) -> str:
-    """Aligned columns for a terminal."""
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    lines = [columns, *([row.get(name, "") for name in columns] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-
-
 def _crossing(sweep: DelaySweep, role: Role) -> str:
     curve = sweep.curve(role)
     if not curve or len(sweep.points) == 1:
         return "–"
-    if (crossing := sweep.crossing_us(role)) is not None:
-        return f"{crossing:.1f} µs"
+    if crossing := sweep.series(role).crossing:
+        return f"{crossing.value:.1f} ± {crossing.error:.2g} µs"
     return f"not by {delay_text(curve[-1][0])}" if curve[-1][1].value < 0 else "never negative"
 
 
@@ -212,7 +198,3 @@ def _last_entangled(sweep: DelaySweep, role: Role) -> str:
         return "no verdict"
     delays = [delay for delay, reading in sweep.curve(role) if reading.verdict == "entangled"]
     return delay_text(delays[-1]) if delays else "never"
-
-
-def _figure(value: float | None, form: str) -> str:
-    return "–" if value is None else format(value, form)

@@ -29,7 +29,8 @@ class PairPoint:
 class PairProblem:
     """The most noise at which ⟨W⟩ + price·Σσ stays negative.
 
-    `target` is a density matrix. `local` noise strikes each party on its own.
+    `target` is a density matrix. `local` noise strikes each party on its own. `levels` are as
+    in `PairTerms`.
     """
 
     dims: Dims
@@ -37,10 +38,11 @@ class PairProblem:
     price: float
     target: Array
     local: bool = False
+    levels: tuple[Array, ...] = ()
 
-    @property
+    @cached_property
     def terms(self) -> PairTerms:
-        return PairTerms(self.dims, self.rank)
+        return PairTerms(self.dims, self.rank, self.levels)
 
     def step_seconds(self, settings: int) -> float:
         """Roughly what one step of a descent takes. It sizes a search, the same on any machine."""

@@ -78,13 +78,31 @@ def pair_search(
         problem, chosen, passes, rng, watch, turning=not request.bases, run=workers.map
     )
     # Where a textbook witness ties with the best, a lab prefers it.
-    scores = [_merit(request, problem, point) + TIE for point in opening]
-    scores += [_merit(request, problem, point) for point in ends]
-    if scores:
-        witness = _witness(request, problem, [*opening, *ends][np.argmax(scores)])
+    found = [(problem, point, TIE) for point in opening] + [(problem, end, 0.0) for end in ends]
+    if not request.bases and (confined := _confined_start(request, problem, opening)):
+        fewer, start = confined
+        (end,) = refine_points(
+            fewer, [start], min(passes, _PASSES_A_START), rng, watch, turning=True, run=workers.map
+        )
+        found += [(fewer, start, 0.0), (fewer, end, -TIE)]  # only these need the newest format
+    if found:
+        best = max(found, key=lambda entry: _merit(request, *entry[:2]) + entry[2])
+        witness = _witness(request, *best[:2])
         if witness.noise_tolerance >= LEAST_TOLERANCE and witness.proved_floor >= 0:
             return Found(witness, complete=not stopped())
     raise nothing_found(request, stopped())
+
+
+def _confined_start(
+    request: Request, problem: PairProblem, opening: Sequence[PairPoint]
+) -> tuple[PairProblem, PairPoint] | None:
+    """A start with reductions on fewer levels, if it beats the others as they stand."""
+    # Ignoring levels costs more signal than it saves noise, unless most of them can go.
+    if max(problem.dims) <= 2 * problem.rank:
+        return None
+    best = starts.best_on_fewer_levels(problem, request.settings)
+    to_beat = max(map(problem.reach, opening), default=0.0)
+    return best if best and best[0].reach(best[1]) > to_beat else None
 
 
 def _stacks(rows: Sequence[Sequence[Array]]) -> list[Array]:

@@ -1,6 +1,7 @@
 """Where the search for a pair's witness starts: closed forms first, since a step is dear."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,9 +18,30 @@ def textbook_points(problem: PairProblem, settings: int) -> Iterator[PairPoint]:
     """Textbook witnesses on the levels of the kets that stand out in the target."""
     for ket in _leading_kets(problem):
         frame = schmidt_bases(ket, problem.dims)
-        levels = int((np.linalg.svd(ket.reshape(problem.dims), compute_uv=False) > 1e-6).sum())
-        for groups in _level_groupings(levels, problem.rank):
+        for groups in _level_groupings(_levels_of(ket, problem.dims), problem.rank):
             yield textbook_point(problem.terms, frame, settings, groups)
+
+
+def best_on_fewer_levels(
+    problem: PairProblem, settings: int
+) -> tuple[PairProblem, PairPoint] | None:
+    """The textbook witness that reaches furthest if each reduction stays within its own group.
+
+    Such a witness ignores every outcome outside the groups, and so most of the white noise.
+    """
+    found = []
+    for ket in _leading_kets(problem) if problem.rank > 1 else ():
+        frame = schmidt_bases(ket, problem.dims)
+        for groups in _level_groupings(_levels_of(ket, problem.dims), problem.rank):
+            if len(groups[0]) < max(problem.dims):
+                levels = tuple(side[:, group] for group in groups for side in frame)
+                fewer = replace(problem, levels=levels)
+                found.append((fewer, textbook_point(fewer.terms, frame, settings, groups)))
+    return max(found, key=lambda pair: round(pair[0].reach(pair[1]), 6), default=None)
+
+
+def _levels_of(ket: Array, dims: Sequence[int]) -> int:
+    return int((np.linalg.svd(ket.reshape(dims), compute_uv=False) > 1e-6).sum())
 
 
 def best_distinct(problem: PairProblem, points: Sequence[PairPoint], count: int) -> list[PairPoint]:
@@ -90,11 +112,11 @@ def textbook_point(
         factors.append(np.sqrt(used - 1) * proof)
         weights[:used, own, own] -= np.eye(size)
         weights[0, own, own] += 1
-        # A transpose stays within the group, but a reduction reaches all of the traced party.
-        beside = own if terms.rank == 1 else slice(None)
+        # A transpose stays within the group, but a plain reduction covers the whole traced party.
+        beside = own if terms.rank == 1 or terms.levels else slice(None)
         weights[0, own, beside] += (used - 1) * bound / 2
         weights[0, beside, own] += (used - 1) * bound / 2
-    return PairPoint(tuple(bases), weights, np.concatenate(factors, axis=2))
+    return PairPoint(tuple(bases), weights, np.concatenate(factors, 0 if terms.levels else 2))
 
 
 def points_for_bases(problem: PairProblem, bases: Sequence[Array]) -> Iterator[PairPoint]:

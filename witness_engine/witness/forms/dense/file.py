@@ -1,6 +1,7 @@
 """The fields of a dense witness's file. Each complaint names the field."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,9 +35,10 @@ def read_dense(document: dict[str, Any], target_name: str) -> dict[str, Any]:
 
 def write_dense(witness: "Witness") -> dict[str, Any]:
     terms = (term for entry in witness.certificate or () for term in entry.terms)
-    reduced = any(isinstance(term, Reduction) for term in terms)
+    reductions = [term for term in terms if isinstance(term, Reduction)]
     return {
-        **({"format": 2} if reduced or _claim_is_new(witness) else {}),
+        **({"format": 2} if reductions or _claim_is_new(witness) else {}),
+        **({"format": 3} if any(term.levels is not None for term in reductions) else {}),
         "dims": list(witness.dims),
         "settings": [
             {"bases": list(map(matrix_to_dict, s.bases)), "weights": s.weights.tolist()}
@@ -69,7 +71,9 @@ def _entry_to_dict(entry: Entry) -> dict[str, Any]:
 
 def _term_to_dict(term: Term | Reduction) -> dict[str, Any]:
     kind = {"transpose": list(term.transpose)} if isinstance(term, Term) else {"trace": term.trace}
-    return {**kind, "factor": matrix_to_dict(term.factor)}
+    levels = None if isinstance(term, Term) else term.levels
+    fewer = {} if levels is None else {"levels": matrix_to_dict(levels)}
+    return {**kind, **fewer, "factor": matrix_to_dict(term.factor)}
 
 
 def _claim_is_new(witness: "Witness") -> bool:
@@ -126,13 +130,19 @@ def _certificate(value: object, dims: Dims) -> Certificate | None:
 
 
 def _term(entry: object, dims: Dims, where: str) -> Term | Reduction:
-    factor = matrix_from_dict(required(entry, "factor", where), f"{where}.factor", math.prod(dims))
+    read_factor = partial(matrix_from_dict, required(entry, "factor", where), f"{where}.factor")
     assert isinstance(entry, dict)
     if "trace" in entry:
         party = whole(entry["trace"])
         if len(dims) != 2 or type(party) is not int or party not in (0, 1) or "transpose" in entry:
             raise InputError(f"{where}.trace must be party 0 or 1 of a pair, with no transpose.")
-        return Reduction(party, factor)
+        if entry.get("levels") is None:
+            return Reduction(party, read_factor(math.prod(dims)))
+        levels = matrix_from_dict(entry["levels"], f"{where}.levels", dims[party])
+        if not 1 <= (kept := levels.shape[1]) <= dims[party]:
+            raise InputError(f"{where}.levels must have 1 to {dims[party]} columns, not {kept}.")
+        return Reduction(party, read_factor(kept * dims[1 - party]), levels)
+    factor = read_factor(math.prod(dims))
     side = items(whole(required(entry, "transpose", where)), f"{where}.transpose", 0, len(dims))
     if not all(type(party) is int and 0 <= party < len(dims) for party in side):
         raise InputError(f"{where}.transpose must list parties from 0 to {len(dims) - 1}.")

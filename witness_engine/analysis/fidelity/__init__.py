@@ -1,0 +1,1 @@
+"""The fidelity to a pure target: its estimate, and a certified bound from any settings."""
