@@ -38,10 +38,14 @@ def simulated_tables(rows: int) -> dict[str, str]:
     return {kind: "\n".join(each) for kind, each in lines.items()}
 
 
+def _by_pandas(text: str) -> object:
+    return pd.read_csv(io.StringIO(text), dtype=str)
+
+
 def cases(rows: int) -> Iterator[tuple[str, Work, Work]]:
     for kind, text in simulated_tables(rows).items():
         read = partial(read_counts, LabFile("HH.csv", text.encode()), missing_outcomes="zero")
-        yield kind, read, partial(pd.read_csv, io.StringIO(text), dtype=str)
+        yield kind, read, partial(_by_pandas, text)
 
 
 def main() -> None:

@@ -26,6 +26,12 @@ class UnrecognisedError(AmbiguousInputError):
     """The file's columns need their roles, through `columns`. Another `option` is a second way."""
 
 
+class UnreadableError(InputError):
+    """A file was refused. If it `has_parts`, another choice among them may get past that."""
+
+    has_parts = False
+
+
 class NoWitnessError(WitnessError):
     """The search found no witness. This never shows that the state is separable."""
 

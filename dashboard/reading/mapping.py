@@ -13,8 +13,10 @@ import streamlit as st
 
 from dashboard import plain
 from dashboard.reading.layouts import show_layouts
+from dashboard.reading.parts import show_count_sets
 from dashboard.reading.uploads import Uploads, bind
 from witness_engine.errors import AmbiguousInputError, InputError, UnrecognisedError
+from witness_engine.notes import open_questions
 from witness_engine.reading import (
     OPTIONS,
     FileContents,
@@ -22,6 +24,7 @@ from witness_engine.reading import (
     Part,
     ReadOptions,
     column_letter,
+    file_count_sets,
     file_parts,
     proposed_roles,
     role_named,
@@ -37,6 +40,7 @@ _ROLES = {
     "projector": "Projector, as HV",
     **{f"party{party}": f"Party {party}'s angle or letter" for party in range(4)},
     "setting": "Setting, as XZ or 2",
+    "phase": "Phase of all parties",
     "outcome": "Outcome, as 01",
     **{f"outcome{party}": f"Party {party}'s outcome" for party in range(4)},
     "ones": "Number of ones",
@@ -79,7 +83,9 @@ def show_mapping(space: Uploads) -> None:
     files = {file.name: file for file in (*unread, *readings)}
     file = files.get(draft.file) or next(iter(files.values()))
     title = "Say what each column is" if unread else "How the columns were read"
-    with st.expander(title, expanded=bool(unread)):
+    notes = (note for r in readings.values() if isinstance(r, FileContents) for note in r.notes)
+    is_in_doubt = any(note.option == "sheet" for note in open_questions(notes))
+    with st.expander(title, expanded=bool(unread) or is_in_doubt):
         large = len(file.content) > _QUICK_BYTES and not unread
         if large and not st.toggle("Show the columns", key="files/large"):
             return
@@ -89,7 +95,10 @@ def show_mapping(space: Uploads) -> None:
         space.mapping = draft.options if changed else None
         reading = draft.once(space.read, file, draft.options) if changed else readings[file]
         part = _choose_part(draft, files, file, parts, reading)
-        if part:
+        sets = draft.once(file_count_sets, file, replace(draft.options, parts=(), columns=()))
+        if not isinstance(sets, InputError) and sets and _wants_sets(draft, len(sets)):
+            show_count_sets(sets, file.name, draft.options, partial(draft.answer, "parts"))
+        if part and not draft.options.parts:
             _choose_roles(draft, part, reading)
         held, understood = st.columns(2, gap="medium")
         with held:
@@ -110,6 +119,11 @@ def _draft(space: Uploads) -> _Draft:
         kept = (old.file, old.last) if old else ()
         st.session_state[_KEY] = _Draft(options, space.mapping or options, *kept)
     return st.session_state[_KEY]
+
+
+def _wants_sets(draft: _Draft, count: int) -> bool:
+    label = f"Give settings to any of its {count:,} sets of counts"
+    return bool(draft.options.parts) or st.toggle(label, key="files/sets")
 
 
 def _choose_part(
@@ -211,7 +225,16 @@ def _show_preview(reading: FileContents | InputError, *, said_above: bool) -> No
 
 
 def _show_answers(draft: _Draft) -> None:
-    angles, settings, order = st.columns(3)
+    angles, settings, order, cells = st.columns(4)
+    cells.text_input(
+        OPTIONS["cells"].label,
+        placeholder=OPTIONS["cells"].metavar,
+        **bind(
+            "draft/cells",
+            draft.options.cells or "",
+            lambda text: draft.answer("cells", text.strip() or None),
+        ),
+    )
     for place, option in ((angles, "angles"), (order, "bit_order")):
         place.selectbox(
             OPTIONS[option].label,
@@ -225,7 +248,7 @@ def _show_answers(draft: _Draft) -> None:
         )
     settings.text_input(
         OPTIONS["settings"].label,
-        placeholder="XX,YY,ZZ or H,V,D,A or 0,45",
+        placeholder="XX,Z/45@0 or H,V,D,A or 0,45",
         help="For a file that only numbers them. `pauli` stands for all words from XX… to ZZ…, and "
         "`mub` for the unbiased bases.",
         **bind(

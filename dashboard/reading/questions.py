@@ -40,10 +40,10 @@ def confirm_defaults(space: Uploads, counts: Counts) -> None:
         if space.inputs.options.count_scale or any(t.count != round(t.count) for t in tallies):
             with st.container(width=360):
                 _option(space, "count_scale", "default")
-    asked = [str(note.option).replace("-", "_") for note in open_questions(counts.notes)]
-    if asked:
-        st.caption("The verdict waits for an answer.")
-        with st.container(horizontal=True):
+    if questions := open_questions(counts.notes):
+        asked = [str(note.option).replace("-", "_") for note in questions]
+        st.caption(f"The verdict waits for an answer. {plain(questions[0])}")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
             for option in dict.fromkeys(asked + ["where"] * ("pool" in asked)):
                 with st.container(width=360):
                     _option(space, option, "audit", _parts(space) if option == "sheet" else ())

@@ -1,10 +1,12 @@
-"""The audit's questions can be answered on the page. All data are simulated."""
+"""The audit's questions are answered, and parts are chosen, on the page. All data are simulated."""
+
+import json
 
 import numpy as np
 
 from benchmarks import slips
 from benchmarks.lab_formats import FORMATS
-from tests.apptest import checked, open_page, text_of
+from tests.apptest import checked, click, open_page, text_of
 from witness_engine import Store, stabiliser_witness
 
 
@@ -18,3 +20,17 @@ def test_rows_of_two_delays_wait_for_an_answer():
     assert not page.checkbox(key="files/audit/pool").value
     checked(page.text_input(key="files/audit/where").set_value("delay=8").run())
     assert "Verdict: not detected" in text_of(page)
+
+
+def test_sets_of_counts_get_their_settings_from_a_pattern():
+    page = open_page("photonic", witness=Store().add(stabiliser_witness("bell")))
+    runs = [{"00": 470, "01": 21, "10": 19, "11": 490}, {"00": 485, "01": 33, "10": 27, "11": 455}]
+    content = json.dumps({"dark": [3, 1, 2, 2], "runs": runs}).encode()
+    checked(page.file_uploader[-1].set_value([("day.json", content, "text/plain")]).run())
+    checked(page.toggle(key="files/sets").set_value(True).run())
+    page.text_input(key="files/parts/settings").set_value("0:90:90@0")
+    for pattern in ("run/*", "runs/*"):
+        page.text_input(key="files/parts/pattern").set_value(pattern)
+        page = click(page, "Fill in")
+        assert ("The nearest are" in text_of(page)) == (pattern == "run/*")
+    assert "Verdict: entangled" in text_of(click(page, "Use this mapping"))

@@ -11,7 +11,13 @@ from importlib import import_module
 from witness_engine import __version__
 from witness_engine.cli.console import spell_out_missing_symbols
 from witness_engine.cli.outcome import Outcome
-from witness_engine.errors import AmbiguousInputError, InputError, UnrecognisedError, WitnessError
+from witness_engine.errors import (
+    AmbiguousInputError,
+    InputError,
+    UnreadableError,
+    UnrecognisedError,
+    WitnessError,
+)
 
 COMMANDS = {
     "train": "find the proved witness that survives the most noise",
@@ -35,8 +41,13 @@ COMMANDS = {
 _ROLES_HINT = (
     "Roles are given with --column ROLE=NAME, as in --column party0=A --column party1=B --column "
     "counts=C. Others are projector, setting, outcome, counts00, counts01, … and seconds. See also "
-    "--sheet, --angles, --settings and --layout."
+    "--sheet, --cells, --angles, --settings and --layout."
 )
+_OTHER_READINGS = (
+    "To read the file another way, see `witness read --list`, --part, --sheet, --cells and "
+    "--column. No flag gets past a limit, or mends a damaged number."
+)
+_NO_READING = "No flag gets past this."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -86,6 +97,9 @@ def _refuse(error: WitnessError, as_json: bool) -> int:
     if isinstance(error, AmbiguousInputError) and error.option != "columns":
         choices = f" ({', '.join(error.choices)})" if error.choices else ""
         message += f" Choose with --{error.option.replace('_', '-')}{choices}."
+        message += " See also `witness read --list` and --part." * (error.option == "sheet")
+    elif isinstance(error, UnreadableError):
+        message += f" {_OTHER_READINGS if error.has_parts else _NO_READING}"
     print(f"witness: {message}", file=sys.stderr)
     if as_json:
         print(json.dumps({"error": message}))

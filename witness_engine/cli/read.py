@@ -18,6 +18,8 @@ from witness_engine.reading import (
     LabFile,
     ReadOptions,
     assemble,
+    file_count_sets,
+    file_parts,
     gather_paths,
     is_ibm_result,
     layout_for,
@@ -26,6 +28,7 @@ from witness_engine.reading import (
     read_file,
     read_ibm_result,
     save_layout,
+    settings_by_path,
 )
 
 
@@ -34,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading_flags(parser)
     parser.add_argument("--register", metavar="NAME", help="the register of a result from IBM")
     parser.add_argument("--save-layout", metavar="FILE", help="keep these answers for --layout")
+    parser.add_argument("--list", action="store_true", help="list every set of counts, for --part")
     add_json_flag(parser)
 
 
@@ -76,12 +80,14 @@ def flags_for(notes: Sequence[str]) -> list[str]:
 def run(args: argparse.Namespace) -> Outcome:
     check_outputs(args.save_layout, sparing=args.data)
     options, files = reading_options(args), gather_paths(args.data)
-    if len(files) == 1 and is_ibm_result(files[0].content):
+    if args.list:
+        return _listing(files, options)
+    if len(files) == 1 and is_ibm_result(files[0].content) and not options.parts:
         return _ibm_result(files[0], options.sheet)
     readings = [read_file(file, options) for file in files]
     if args.save_layout:
         save_layout(layout_for(files[0], options), args.save_layout)
-    if not any(reading.tallies or reading.sparse for reading in readings):
+    if not (options.parts or any(reading.tallies or reading.sparse for reading in readings)):
         return _curves(readings, options)
     try:
         counts = assemble(readings, options, Choices()).counts
@@ -110,6 +116,36 @@ def run(args: argparse.Namespace) -> Outcome:
     if len(recordings) > len(totals):  # repeats were added up
         data["rows"] = [{"projector": row.label, "counts": _plain(row.count)} for row in recordings]
     return Outcome("\n".join(lines), data)
+
+
+def _listing(files: Sequence[LabFile], options: ReadOptions) -> Outcome:
+    """Sets of counts can be given a setting. Tables are read whole, by their columns' roles."""
+    sets: list[dict[str, Any]] = []
+    tables: list[dict[str, Any]] = []
+    for file in files:
+        prefix = f"{file.name}/" * (len(files) > 1)
+        found = file_count_sets(file, options)
+        chosen = settings_by_path(found, options, file.name)
+        sets += [
+            {"path": prefix + each.path, "total": each.total, "setting": chosen.get(each.path)}
+            for each in found
+        ]
+        tables += [
+            {"name": part.name, "rows": part.size, "columns": part.names}
+            for part in file_parts(file, options)
+        ]
+    lines = [
+        f"{each['path']}  total {each['total']:,}  {each['setting'] or ''}".rstrip()
+        for each in sets
+    ]
+    lines += ["Give each a setting with --part PATH=SETTING."] * bool(sets)
+    lines += [
+        f"Table {t['name']}: {t['rows']:,} rows of {', '.join(t['columns'][:12])}" for t in tables
+    ]
+    lines += ["Read a table with --sheet NAME, --cells RANGE and --column ROLE=NAME."] * bool(
+        tables
+    )
+    return Outcome("\n".join(lines), {"parts": sets, "tables": tables})
 
 
 def _curves(readings: list[FileContents], options: ReadOptions) -> Outcome:

@@ -55,17 +55,22 @@ class Answers(Protocol):
     def pool(self) -> bool: ...
 
 
+def how_recorded(
+    totals: Collection[float] | None, options: Answers
+) -> tuple[bool, tuple[str, ...]]:
+    """Whether outcomes share their shots, with notes. Only a plain table has `totals`."""
+    if totals is not None and options.recorded != "separately" and shots_are_fixed(totals):
+        return True, (_FIXED,)
+    is_open = totals is not None and options.recorded is None
+    return options.recorded == "together", (_MAYBE_TOGETHER,) * is_open
+
+
 def complete_table(tallies: Sequence[Tally], options: Answers) -> Counts:
     """A table's rows with their groups, its repeats added up, and the zeros that it leaves out."""
     plain = all("_" in tally.label for tally in tallies)
     settings = _by_setting(tallies)
     fixed = plain and options.recorded != "separately" and shots_are_fixed(_totals(settings))
-    together = fixed or options.recorded == "together"
-    notes: tuple[str, ...] = ()
-    if fixed:
-        notes = (_FIXED,)
-    elif plain and options.recorded is None:
-        notes = (_MAYBE_TOGETHER,)
+    together, notes = how_recorded(_totals(settings) if plain else None, options)
     if together:
         if "" in settings:
             raise InputError("Polariser angles are set one after another, not recorded together.")

@@ -13,9 +13,11 @@ from witness_engine.numerics.linalg import PAULI_BASES, Array
 from witness_engine.numerics.unbiased import unbiased_setting
 from witness_engine.states.axes import (
     axes_of,
+    axis_at,
     axis_bases,
     joined_axes,
     named_axes,
+    setting_of_bases,
     tilted_setting_in,
 )
 from witness_engine.states.target import MAX_PARTIES
@@ -23,6 +25,9 @@ from witness_engine.states.target import MAX_PARTIES
 HANDEDNESS = {"plus": "(H + iV)/√2", "minus": "(H − iV)/√2"}
 # The degrees that the polarisation turns for each unit of a table's angles.
 ANGLES = {"polariser": 1.0, "half-wave": 2.0, "radians": 180 / np.pi}
+# A phase turns the Bloch vector round the equator by this many degrees.
+PHASES = {"phase": 1.0, "phase-radians": 180 / np.pi}
+ANGLES |= PHASES
 MAX_LEVELS = 256
 ONES = "_ones="  # as in the label s0_ones=3
 
@@ -56,7 +61,8 @@ _FILTER = re.compile(
 
 def polarisation_letters(text: str) -> str | None:
     """`HV` for `hv`, `h,v`, `H-V` or `|HV⟩`, and `DA` for `PM` or `+-`. None for other text."""
-    parts = re.findall(r"[^\s,;_|/<>⟩⟨()'\"]+", text.upper())
+    text = text.upper().replace("EARLY", "H").replace("LATE", "V")
+    parts = re.findall(r"[^\s,;_|/<>⟩⟨()'\"]+", text)
     letters = "".join(parts)
     if 1 < len(parts) < len(letters):  # `all_DA` is two words
         return None
@@ -172,6 +178,8 @@ def projector(text: str, handedness: str | None = None, angles: str | None = Non
     label = label_of(text, bare_angles=True)
     if label is None:
         raise InputError(f"{quoted(text)} is not a projector such as HV, 0°,45°, s0_01 or XY_01.")
+    if "°" in label and angles in PHASES:
+        return axis_projector(label.split(","), handedness, angles)
     if "°" in label:
         return _by_angles(label.split(","), handedness, ANGLES[angles or "polariser"])
     if "_" not in label:
@@ -179,6 +187,20 @@ def projector(text: str, handedness: str | None = None, angles: str | None = Non
     setting, digits = label.split("_")
     outcome = tuple(map(int, digits.split("-") if "-" in digits else digits))
     return outcome_tally(setting, outcome, 11 if "-" in digits else 2)
+
+
+def axis_projector(arms: Sequence[str], handedness: str | None, angles: str | None) -> Tally:
+    """Outcome 0 of each arm's axis or phase. An arm may also be a polarisation's letter."""
+    letters = "".join(arm if arm in POLARISATIONS else "H" for arm in arms)
+    kets = list(_polarisation_kets(letters, handedness))
+    for party, arm in enumerate(arms):
+        if arm.endswith("°"):
+            turn = round(float(arm[:-1]) * ANGLES[angles or "polariser"], 2)
+            arm = axis_at(90, turn) if angles in PHASES else axis_at(2 * turn, 0)
+        if arm not in POLARISATIONS:
+            kets[party] = axis_bases(arm)[0][:, 0]
+    names = (setting_of_bases([ket[:, None]]) for ket in kets)
+    return Tally(label="/".join(names), count=0, kets=tuple(kets))
 
 
 def outcome_tally(setting: str, outcome: tuple[int, ...], levels: int) -> Tally:

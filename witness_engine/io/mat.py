@@ -125,7 +125,10 @@ class _Reader:
             return name, from_cells(cells, shape)
         if kind == _STRUCT:
             return name, self._records(fields, math.prod(shape), depth)
-        values = self._numbers(_next(fields)).reshape(shape, order="F")
+        values = self._numbers(_next(fields))
+        if kind == _CHAR and not values.size:  # MATLAB may give an empty text a shape
+            return name, ""
+        values = values.reshape(shape, order="F")
         if kind == _CHAR:
             self.budget.spend(4 * values.size, len(values))
             return name, from_characters(values)

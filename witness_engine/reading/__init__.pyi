@@ -31,9 +31,17 @@ from .layouts import (
     load_layout as load_layout,
     save_layout as save_layout,
 )
-from .options import OPTIONS as OPTIONS, PICOSECONDS as PICOSECONDS, ReadOptions as ReadOptions
+from .nested.chosen_sets import require_path as require_path, settings_by_path as settings_by_path
+from .nested.count_sets import CountSet as CountSet
+from .options import (
+    OPTIONS as OPTIONS,
+    PICOSECONDS as PICOSECONDS,
+    SKIP as SKIP,
+    ReadOptions as ReadOptions,
+)
 from .parts import Part as Part, column_letter as column_letter
 from .readers import (
+    file_count_sets as file_count_sets,
     file_parts as file_parts,
     read_by_circuit as read_by_circuit,
     read_file as read_file,

@@ -58,6 +58,7 @@ def circuits_of(whole: Counts, first: FileContents) -> tuple[CircuitCounts, ...]
             is_named_by_user=first.is_named_by_user,
             delay_us=own.delay_us,
             witness=own.witness,
+            axes=own.axes,
         )
 
     if not whole.is_by_setting:

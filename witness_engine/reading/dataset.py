@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from witness_engine.counts.completeness import complete_shots, complete_table
+from witness_engine.counts.long_tables import complete_long_table
 from witness_engine.counts.projectors import (
     angle_note,
     handedness_notes,
@@ -20,7 +21,7 @@ from witness_engine.counts.repeats import Added, added_up
 from witness_engine.counts.tallies import Counts, Tally
 from witness_engine.counts.window import Profile, Window
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
-from witness_engine.notes import left_out
+from witness_engine.notes import left_out, open_questions
 from witness_engine.numerics.linalg import Array
 from witness_engine.reading.audit.floors import away_from_peak, floor_is_poisson
 from witness_engine.reading.exposures import ask_about_differences, evenly_stated, times_note
@@ -35,10 +36,12 @@ from witness_engine.reading.lab_files import (
     naming,
 )
 from witness_engine.reading.layouts import FileLayout, load_layout
+from witness_engine.reading.nested.chosen_sets import require_matched
 from witness_engine.reading.objects import as_files
 from witness_engine.reading.options import OPTIONS
 from witness_engine.reading.readers import read_file
 from witness_engine.reading.tables.headings import counts_column
+from witness_engine.states.target import MAX_PARTIES
 
 _CLIPPED = "the floor of the histograms scatters more than counts do, as if it had been subtracted"
 
@@ -83,6 +86,8 @@ def read_counts(
     where: Mapping[str, object] | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    cells: str | None = None,
+    parts: Mapping[str, str] | None = None,
     angles: str | None = None,
     settings: Sequence[str] = (),
     bit_order: str | None = None,
@@ -125,6 +130,7 @@ def as_counts(source: object) -> Counts:
 def assemble(readings: Sequence[FileContents], options: ReadOptions, choices: Choices) -> Dataset:
     if not readings:
         raise InputError("There are no data files.")
+    require_matched(readings, options)
     tables = [reading for reading in readings if reading.tallies or reading.sparse]
     curves = [reading for reading in readings if reading.curves]
     if tables and curves:
@@ -132,16 +138,22 @@ def assemble(readings: Sequence[FileContents], options: ReadOptions, choices: Ch
             f"{tables[0].name} holds a table of counts and {curves[0].name} histograms. "
             "One run takes one kind."
         )
-    dataset = (_from_curves if curves else _from_tables)(curves or tables, options, choices)
     notes = [note for reading in readings for note in reading.notes]
+    try:
+        dataset = (_from_curves if curves else _from_tables)(curves or tables, options, choices)
+    except InputError:
+        if doubts := [note for note in open_questions(notes) if note.option == "sheet"]:
+            # The fault may lie only in which part was taken.
+            raise AmbiguousInputError(str(doubts[0]), option="sheet") from None
+        raise
     if options.count_scale is not None:
         notes.append(f"Every count was multiplied by {options.count_scale:g}, as chosen.")
     signs = [sign for reading in readings for sign in reading.not_raw]
     # Files that show different platforms show none.
-    platforms = dict(reading.platform for reading in readings)
+    platforms = dict(reading.platform for reading in curves or tables)
     platform, platform_sign = platforms.popitem() if len(platforms) == 1 else ("photonic", "")
     signs += dataset.counts.not_raw
-    confirmed = {*dataset.counts.confirmed, *confirmed_by_all(readings)}
+    confirmed = {*dataset.counts.confirmed, *confirmed_by_all(curves or tables)}
     counts = replace(
         dataset.counts,
         confirmed=() if signs else tuple(sorted(confirmed)),
@@ -196,7 +208,10 @@ def _from_tables(
         ]
     )
     every_shot = all(reading.lists_shots for reading in readings)
-    if sparse := [seen for reading in readings for seen in reading.sparse]:
+    sparse = [seen for reading in readings for seen in reading.sparse]
+    if sparse and all((seen.parties or 0) <= MAX_PARTIES for seen in sparse):
+        counts = complete_long_table(sparse, tallies, options)
+    elif sparse:
         counts = complete_shots(sparse, tallies, options, every_shot=every_shot)
     elif any(tally.group for tally in tallies):
         added = added_up(tallies, pool=options.pool)
@@ -214,9 +229,11 @@ def _from_tables(
     for reading in readings:
         for tally in reading.tallies:
             files[tally.label][reading.name] = None
+    named = {label: " + ".join(names) for label, names in files.items()}
+    long = " + ".join(reading.name for reading in readings if reading.sparse)
     return Dataset(
         counts=replace(counts, notes=notes),
-        sources=tuple(" + ".join(files[t.label]) or "not listed" for t in counts.tallies),
+        sources=tuple(named.get(tally.label, long or "not listed") for tally in counts.tallies),
     )
 
 

@@ -84,12 +84,13 @@ class Curve:
 
 
 class NamedCircuit(NamedTuple):
-    """`witness` is that of a table which a sweep exported."""
+    """`witness` and `axes` are those of a table which a sweep exported."""
 
     setting: str | None
     bits: int
     delay_us: float | None = None
     witness: str = ""
+    axes: str = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -100,6 +101,7 @@ class FileContents:
     `lists_shots` is as in `Part`, and `exposures` has one entry a table. `sparse`, `not_raw`,
     `confirmed` and `bit_order_is_open` are as in `Counts`. `device_sign` says what shows a device
     in the file. A file that is read by circuit has what it says of each one in `circuits`.
+    Where the user chose sets of counts, `paths` has all that there were to choose from.
     """
 
     name: str = ""
@@ -116,6 +118,7 @@ class FileContents:
     exposures: tuple[Exposure, ...] = ()
     device_sign: str = ""
     confirmed: tuple[str, ...] = ()
+    paths: tuple[str, ...] = ()
     circuits: tuple[NamedCircuit, ...] = ()
     is_named_by_user: bool = False
 

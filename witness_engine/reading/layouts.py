@@ -52,6 +52,7 @@ class FileLayout:
     def to_dict(self) -> dict[str, Any]:
         answers = {key: getattr(self.options, key) for key in _KEYS}
         answers |= {"columns": dict(self.options.columns), "settings": [*self.options.settings]}
+        answers["parts"] = dict(self.options.parts)
         about = {"format": FORMAT, "kind": KIND, "name": self.name, "headings": [*self.headings]}
         return about | {key: answer for key, answer in answers.items() if answer}
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
+from itertools import chain, islice
 from numbers import Real
 from typing import Any
 
@@ -14,8 +15,11 @@ from witness_engine.counts.projectors import ANGLES, HANDEDNESS
 from witness_engine.errors import InputError, check_whole, quoted
 from witness_engine.io.tabular import DECIMAL_MARKS
 from witness_engine.reading.roles import role_pairs
+from witness_engine.states.axes import expanded_range
 
 PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "ms": 1e9, "s": 1e12}
+SKIP = "-"  # in place of a setting, it leaves those counts out
+_MOST_NAMES = 100_000
 MAX_NUMBER = 1e15  # counts stay exact in a float, and times stay far from overflow
 
 
@@ -106,7 +110,8 @@ class ReadOptions:
     columns: Any = _option(  # noqa: RUF009 (it returns a field)
         "Roles of the columns",
         "a column's role, by its heading or letter: projector, party0, party1, setting, outcome, "
-        "ones, counts, counts00, counts01, run1, run2, seconds, efficiency or delay; repeatable",
+        "phase, ones, counts, counts00, counts01, run1, run2, seconds, efficiency or delay; "
+        "repeatable",
         kind=dict,
         metavar="ROLE=NAME",
         in_mapping=True,
@@ -117,6 +122,20 @@ class ReadOptions:
         metavar="NAME",
         in_mapping=True,
     )
+    cells: str | None = _option(
+        "Only the cells",
+        "the block of a sheet or a text file that is the table",
+        metavar="B3:F20",
+        in_mapping=True,
+    )
+    parts: Any = _option(  # noqa: RUF009
+        "Settings of the sets of counts",
+        "the setting of the counts at a path of `witness read --list`; * matches many, which take "
+        "a list or a range such as 90@0:157.5:22.5; repeatable",
+        kind=dict,
+        metavar="PATH=SETTING",
+        in_mapping=True,
+    )
     angles: str | None = _option(
         "The angles are",
         "what the angles are (default: a polariser's degrees)",
@@ -125,6 +144,8 @@ class ReadOptions:
             "a polariser's, in degrees",
             "a half-wave plate's dial",
             "a polariser's, in radians",
+            "phases, in degrees",
+            "phases, in radians",
         ),
         in_mapping=True,
     )
@@ -180,7 +201,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", role_pairs(self.columns or ()))
         object.__setattr__(self, "where", _pairs("where", self.where))
-        object.__setattr__(self, "settings", _names(self.settings))
+        object.__setattr__(self, "parts", _pairs("parts", self.parts))
+        object.__setattr__(self, "settings", setting_names(self.settings))
         for name, option in OPTIONS.items():
             value, words = getattr(self, name), name.removesuffix("_ps").replace("_", " ")
             if option.choices:
@@ -211,12 +233,13 @@ def is_number(value: object) -> bool:
     return isinstance(value, Real) and math.isfinite(value)
 
 
-def _names(settings: object) -> tuple[str, ...]:
+def setting_names(settings: object) -> tuple[str, ...]:
     """From a list, or from text with commas or spaces between the names."""
     listed = re.split(r"[\s,;\[\]()]+", settings) if isinstance(settings, str) else settings or ()
     if not isinstance(listed, Iterable):
         raise InputError(f"settings is a list of names such as XX,YY,ZZ, not {quoted(settings)}.")
-    return tuple(filter(None, (str(name).strip() for name in listed)))
+    names = filter(None, (str(name).strip() for name in listed))
+    return tuple(islice(chain.from_iterable(map(expanded_range, names)), _MOST_NAMES))
 
 
 def _pairs(name: str, given: Any) -> tuple[tuple[str, str], ...]:

@@ -34,6 +34,7 @@ class Part:
     `lines` has the line of each row. `bit_order` is None where the format does not fix it.
     `lists_shots` says that every shot is here, so that what is not listed never occurred.
     `device_sign` is as in `FileContents`. `shots` is None where the table itself may state them.
+    `setting_keys` has the file's own name for each setting that the table only numbers.
     """
 
     name: str = ""
@@ -49,6 +50,7 @@ class Part:
     notes: tuple[str, ...] = ()
     device_sign: str = ""
     shots: Sequence[StatedShots] | None = None
+    setting_keys: Sequence[str] = ()
 
     @property
     def size(self) -> int:

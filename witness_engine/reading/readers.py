@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from witness_engine.errors import AmbiguousInputError, InputError
+from witness_engine.errors import AmbiguousInputError, InputError, UnreadableError
 from witness_engine.io.file_kinds import is_witness_file, refuse_picture
-from witness_engine.io.tabular import decode_text, read_table
+from witness_engine.io.tabular import TextTable, decode_text, read_table
+from witness_engine.notes import left_out
 from witness_engine.reading.formats import excel, kwiat, picoquant
 from witness_engine.reading.lab_files import FileContents, LabFile, ReadOptions, naming
 from witness_engine.reading.nested.contents import Nested
+from witness_engine.reading.nested.count_sets import CountSet
 from witness_engine.reading.nested.files import nested_arrays, nested_text
 from witness_engine.reading.parts import Part
 from witness_engine.reading.refusals import TIME_TAGS, are_binary_tags
@@ -19,6 +21,7 @@ from witness_engine.reading.remarks import says_simulated
 from witness_engine.reading.sheets import under_name
 from witness_engine.reading.sources import MAX_FILE_BYTES, is_workbook, is_zip, open_zip
 from witness_engine.reading.tables.bit_strings import long_part, read_bit_strings
+from witness_engine.reading.tables.blocks import block_of, count_sets_in_sheet
 from witness_engine.reading.tables.protocols import protocol_part
 from witness_engine.reading.tables.sweeps import may_be_a_sweep, read_sweep
 from witness_engine.reading.tables.text import read_grid
@@ -54,6 +57,7 @@ class OpenedFile(NamedTuple):
     read: Callable[[], FileContents]
     parts: Callable[[], list[Part]] = list
     read_sweep: Callable[[], FileContents | None] = lambda: None
+    count_sets: Callable[[], list[CountSet]] = list
 
     def read_by_circuit(self) -> FileContents:
         return self.read_sweep() or self.read()
@@ -62,8 +66,17 @@ class OpenedFile(NamedTuple):
 def read_file(file: LabFile, options: ReadOptions | None = None) -> FileContents:
     """The histograms or counts in one file. Every error names the file."""
     options = options or ReadOptions()
-    with naming(file.name):
-        return _of_file(file, options, _opened(file, options).read())
+    opened = None
+    try:
+        with naming(file.name):
+            opened = _opened(file, options)
+            return _of_file(file, options, opened.read())
+    except AmbiguousInputError:
+        raise
+    except InputError as error:
+        refusal = UnreadableError(str(error))
+        refusal.has_parts = opened is not None and opened.parts is not list
+        raise refusal from None
 
 
 def read_by_circuit(file: LabFile, options: ReadOptions, *, alone: bool = True) -> FileContents:
@@ -91,15 +104,28 @@ def file_parts(file: LabFile, options: ReadOptions | None = None) -> list[Part]:
         return _opened(file, options or ReadOptions()).parts()
 
 
+def file_count_sets(file: LabFile, options: ReadOptions | None = None) -> list[CountSet]:
+    """Every set of numbers in the file that could be given a setting through `parts`."""
+    with naming(file.name):
+        return _opened(file, replace(options or ReadOptions(), cells=None)).count_sets()
+
+
 def _opened(file: LabFile, options: ReadOptions) -> OpenedFile | Nested:
     refuse_picture(file.content)
     if is_witness_file(file.content):
         raise InputError(_WITNESS)
     source = Source(file.name, file.content, options)
-    return next(opened for reader in READERS.values() if (opened := reader(source)))
+    opened = next(opened for reader in READERS.values() if (opened := reader(source)))
+    if options.parts and isinstance(opened, OpenedFile):
+        sets, nested = opened.count_sets, Nested({}, options, file.name)
+        return OpenedFile(lambda: nested.read_chosen(sets()), opened.parts, count_sets=sets)
+    return opened
 
 
 def _of_file(file: LabFile, options: ReadOptions, contents: FileContents) -> FileContents:
+    if options.cells:
+        note = left_out(f"the cells outside {options.cells}.", "as chosen", "info")
+        contents = replace(contents, notes=(*contents.notes, note))
     return replace(under_name(contents, file.name, options), name=file.name)
 
 
@@ -128,7 +154,13 @@ def _workbook(source: Source) -> OpenedFile | None:
         cells = (cell for column in found[0].columns for cell in column[:1])
         return replace(reading, simulated=says_simulated(enumerate(cells)))
 
-    return OpenedFile(partial(excel.read_workbook, source.content, source.options), parts, sweep)
+    def sets() -> list[CountSet]:
+        texts = excel.sheet_texts(source.content).items()
+        tables = ((excel.sheet_table(text, source.options), title) for title, text in texts)
+        return [each for table, title in tables for each in count_sets_in_sheet(table, title)]
+
+    read = partial(excel.read_workbook, source.content, source.options)
+    return OpenedFile(read, parts, sweep, sets)
 
 
 def _other_binary(source: Source) -> None:
@@ -147,12 +179,15 @@ def _kwiat(source: Source) -> OpenedFile | None:
 
 def _text(source: Source) -> OpenedFile:
     name, options = source.name, source.options
-    long = long_part(source.text, options, name)
+    long = None if options.cells else long_part(source.text, options, name)
+
+    def cells() -> TextTable:
+        return block_of(read_table(source.text, decimal_mark=options.decimal_mark), options.cells)
 
     def read() -> FileContents:
         if long and (seen := read_bit_strings(long, options)):
             return seen
-        table = read_table(source.text, decimal_mark=options.decimal_mark)
+        table = cells()
         if not options.columns and kwiat.is_kwiat_table(table):
             return kwiat.read_kwiat_table(table, options)
         return read_grid(table, options, name)
@@ -160,7 +195,7 @@ def _text(source: Source) -> OpenedFile:
     def parts() -> list[Part]:
         if long:
             return [long]
-        table = read_table(source.text, decimal_mark=options.decimal_mark)
+        table = cells()
         part = protocol_part(table.lines, name, options.decimal_mark) or table_part(table, name)
         return [part] if part else []
 
@@ -169,7 +204,9 @@ def _text(source: Source) -> OpenedFile:
         reading = read_sweep(found[0], options) if found else None
         return reading and source.marked(reading)
 
-    return OpenedFile(lambda: source.marked(read()), parts, sweep)
+    return OpenedFile(
+        lambda: source.marked(read()), parts, sweep, lambda: count_sets_in_sheet(cells())
+    )
 
 
 # The first that knows the file reads it. A reader returns None for a file of another kind.

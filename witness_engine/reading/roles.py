@@ -11,7 +11,7 @@ NO_COLUMN = "none"
 Roles = dict[str, int]  # from a role to its column
 
 _ROLE = re.compile(
-    r"projector|setting|ones|seconds|efficiency|delay|party\d\d?|run\d{1,3}|outcome\d{0,2}"
+    r"projector|setting|phase|ones|seconds|efficiency|delay|party\d\d?|run\d{1,3}|outcome\d{0,2}"
     r"|counts(|[\d:]{1,64}|[HVDARL]{1,7}|-?\d{1,4}(\.\d+)?°)",
     re.ASCII,
 )
@@ -27,7 +27,7 @@ def role_named(text: object) -> str:
     if not _ROLE.fullmatch(role):
         raise InputError(
             f"{quoted(text)} is not a role. The roles are projector, party0, party1, …, setting, "
-            "outcome, ones, counts, counts00, counts01, …, run1, run2, …, seconds, "
+            "phase, outcome, ones, counts, counts00, counts01, …, run1, run2, …, seconds, "
             "efficiency and delay."
         )
     return role
@@ -48,7 +48,7 @@ def role_pairs(columns: object) -> tuple[tuple[str, str], ...]:
 
 def family_of(role: str) -> str:
     """Roles of one family are chosen together: `measured`, `outcome`, `counts`, or one alone."""
-    if role.startswith(("projector", "party", "setting")):
+    if role.startswith(("projector", "party", "setting", "phase")):
         return "measured"
     if role.startswith(("outcome", "ones")):
         return "outcome"

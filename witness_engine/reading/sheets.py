@@ -71,7 +71,7 @@ def read_sheets(
             raise damaged[name]
     if not readings:
         raise InputError(f"No {noun.lower()} holds a histogram or a table of counts.")
-    kept = readings if wants_all else _of_the_run(readings)
+    kept = readings if wants_all else _of_the_run(readings, list(damaged))
     notes = list(map(left_out, damaged.values()))[:5]
     if others := [quoted(name) for name in readings if name not in kept]:
         notes.append(left_out(f"{first_few(others, 8)}.", "as working and not raw counts"))
@@ -88,12 +88,14 @@ def read_sheets(
 def could_be_the_data(name: str, taken: str) -> Note:
     return question(
         f"The counts are those of {quoted(taken, 80)}, but {quoted(name, 80)} could be the real "
-        "data. Choose the one to read.",
+        "data. Choose the one to read, or give each set of counts its setting.",
         "sheet",
     )
 
 
-def _of_the_run(readings: dict[str, FileContents]) -> dict[str, FileContents]:
+def _of_the_run(
+    readings: dict[str, FileContents], unread: Sequence[str]
+) -> dict[str, FileContents]:
     """Tables that overlap are repeats only if their names say so, as `run 1` and `run 2` do."""
     tests: list[Callable[[str, FileContents], object]] = [
         lambda name, _: not _SCRATCH.search(name),
@@ -112,7 +114,7 @@ def _of_the_run(readings: dict[str, FileContents]) -> dict[str, FileContents]:
     raise AmbiguousInputError(
         "The file holds several sets of counts. Choose one, or all if they are repeats.",
         option="sheet",
-        choices=(*readings, ALL_SHEETS),
+        choices=(*readings, *unread, ALL_SHEETS),
     )
 
 

@@ -15,6 +15,7 @@ from witness_engine.analysis import (
     parity_scan,
     reconstruct,
 )
+from witness_engine.analysis.numbering import with_numbering
 from witness_engine.analysis.window_sweep import WindowSweep, sweep_window
 from witness_engine.errors import InputError
 from witness_engine.notes import left_out
@@ -167,6 +168,8 @@ def analyze_run(
     analysis = analyze(
         witness, experiment.counts, target=inputs.aim, brief=brief, **inputs.allowances
     )
+    if not brief:
+        analysis = with_numbering(analysis, witness, experiment.counts)
     return Result(inputs=inputs, experiment=experiment, witness=witness, analysis=analysis)
 
 

@@ -8,11 +8,15 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from witness_engine.errors import InputError, quoted
 from witness_engine.numerics.linalg import PAULI_BASES, Array
 from witness_engine.states.bloch import axis_angles, axis_basis
 
 AXIS_FORMS = "X, Y, Z or THETA@PHI in degrees, as in XZ, Z/45@0 or 90@22.5"
+
+MAX_RANGE = 2_000
 
 _DECIMALS = 8
 _ANGLE = r"\d{1,4}(?:\.\d{1,20})?"
@@ -23,6 +27,7 @@ _SETTING = re.compile(rf"[XYZ]+|{_AXIS}(?:[/_⊗]{_AXIS})*", re.ASCII)
 _IN_TEXT = re.compile(
     rf"(?<![A-Z\d.@]){_AXIS}(?:[/_⊗]{_AXIS})*(?![A-Z\d@]|[.,]\d|[ _]?(?:RAD|PI|Π))", re.ASCII
 )
+_RANGE = re.compile(":".join([rf"(-?{_ANGLE})"] * 3), re.ASCII)
 _PAULI_ANGLES = {(90.0, 0.0): "X", (90.0, 90.0): "Y", (0.0, 0.0): "Z"}
 
 
@@ -32,13 +37,35 @@ def axis_at(polar_deg: float, azimuth_deg: float) -> str:
     if polar > 180:
         polar, azimuth_deg = round(360 - polar, _DECIMALS), azimuth_deg + 180
     azimuth = round(azimuth_deg % 360, _DECIMALS) % 360 if polar % 180 else 0.0
-    digits = (f"{angle:.{_DECIMALS}f}".rstrip("0").rstrip(".") for angle in (polar, azimuth))
-    return _PAULI_ANGLES.get((polar, azimuth)) or "@".join(digits)
+    return _PAULI_ANGLES.get((polar, azimuth)) or f"{_digits(polar)}@{_digits(azimuth)}"
 
 
-def setting_of_bases(bases: Iterable[Array]) -> str:
+def angles_of(axis: str) -> tuple[float, float]:
+    """The polar angle and the azimuth of an axis in its one spelling."""
+    if axis in PAULI_BASES:
+        return next(angles for angles, name in _PAULI_ANGLES.items() if name == axis)
+    polar, azimuth = map(float, axis.split("@"))
+    return polar, azimuth
+
+
+def setting_of_bases(bases: Iterable[Array], decimals: int = _DECIMALS) -> str:
     """The setting that measures these bases of qubits."""
-    return joined_axes([axis_at(*map(math.degrees, axis_angles(basis))) for basis in bases])
+    angles = (np.degrees(axis_angles(basis)).round(decimals).tolist() for basis in bases)
+    return joined_axes([axis_at(*pair) for pair in angles])
+
+
+def expanded_range(name: str) -> list[str]:
+    """`90@0:90:45` stands for `90@0`, `90@45` and `90@90`. Any other name stands for itself."""
+    if "@" not in name or not (match := _RANGE.search(name)):
+        return [name]
+    first, last, step = map(float, match.groups())
+    steps = (last - first) / step if step else -1
+    if not 0 <= steps < MAX_RANGE:
+        raise InputError(f"{quoted(name)} must go from first to last in under {MAX_RANGE:,} steps.")
+    # A step such as 180/7 cannot be typed exactly, so the ends are kept and it is rounded.
+    is_even = abs(steps - round(steps)) < 0.02
+    angles = np.linspace(first, last, round(steps) + 1) if is_even else np.arange(first, last, step)
+    return [f"{name[: match.start()]}{_digits(angle)}{name[match.end() :]}" for angle in angles]
 
 
 def joined_axes(axes: Sequence[str]) -> str:
@@ -99,4 +126,8 @@ def tilted_setting_in(text: str) -> tuple[str, str] | None:
 def _basis(axis: str) -> Array:
     if axis in PAULI_BASES:
         return PAULI_BASES[axis]
-    return axis_basis(*(math.radians(float(angle)) for angle in axis.split("@")))
+    return axis_basis(*map(math.radians, angles_of(axis)))
+
+
+def _digits(angle: float) -> str:
+    return f"{angle:.{_DECIMALS}f}".rstrip("0").rstrip(".")

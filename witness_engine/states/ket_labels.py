@@ -32,6 +32,8 @@ _SPELLINGS = {
     "^": "",
     "Φ": "PHI",
     "Ψ": "PSI",
+    "EARLY": "H",
+    "LATE": "V",
     "\\UPARROW": "↑",
     "\\DOWNARROW": "↓",
     "\\P": "P",

@@ -109,7 +109,7 @@ class Fitter:
         layout = self._layout
         if layout.pooled:
             return _forecast(layout, layout.kets, self._numbers, layout.seconds)
-        return _forecast_settings(layout, self._numbers)
+        return forecast_settings(layout, self._numbers)
 
     @cached_property
     def _pair_state(self) -> State:
@@ -134,7 +134,7 @@ def _equally_timed(layout: Layout, numbers: Array) -> tuple[Array, Array]:
     return positions, numbers[positions] * seconds.min(axis=1, keepdims=True) / seconds
 
 
-def _forecast_settings(layout: Layout, numbers: Array) -> tuple[State, Forecast]:
+def forecast_settings(layout: Layout, numbers: Array) -> tuple[State, Forecast]:
     positions, counts = _equally_timed(layout, numbers)
     shots = np.broadcast_to(counts.sum(axis=1, keepdims=True), counts.shape)
     kets = tuple(rows[positions.ravel()] for rows in layout.kets)

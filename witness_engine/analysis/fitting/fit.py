@@ -14,6 +14,7 @@ from witness_engine.analysis.expansion import find_normaliser, pooled_rows
 from witness_engine.analysis.fidelity.figures import named_target
 from witness_engine.analysis.fitting.holdout import Split, require_whole, total_of
 from witness_engine.analysis.fitting.ladder import other_rungs
+from witness_engine.analysis.fitting.mixed_axes import fit_mixed_axes, has_mixed_axes
 from witness_engine.analysis.fitting.shared_axes import (
     fit_by_ones,
     fittable_axes,
@@ -85,7 +86,7 @@ def fit_and_test(
     a pair, or the depth and the entangled cuts of more parties, all at one 1% level.
     `dims` are the levels that the parties should have: counts of other levels are refused.
 
-    Above five qubits, and for tallies by the number of ones, the fit uses the settings that have
+    Above seven qubits, and for tallies by the number of ones, the fit uses the settings that have
     one axis for all qubits. Where those are only numbered, `settings_of` is their witness.
 
     >>> fit = fit_and_test("data/examples/tomography.csv")
@@ -101,7 +102,8 @@ def fit_and_test(
         "apparatus": apparatus,
         "detector_percent": detector_percent,
     }
-    if settings_of is not None or needs_ones_fit(stated):
+    is_mixed = has_mixed_axes(stated)
+    if settings_of is not None or (needs_ones_fit(stated) and not is_mixed):
         measured = None if settings_of is None else as_witness(settings_of)
         axes = fittable_axes(stated, measured)
         _require_dims(dims, (2,) * axes.qubits)
@@ -117,7 +119,8 @@ def fit_and_test(
     split = replace(
         split, aim=None if target is None else named_target(target, layout.dims, stated)
     )
-    _check_fit(layout, checked_numbers(split.counts))
+    if not is_mixed:
+        _check_fit(layout, checked_numbers(split.counts))
     claim = _checked_claim(rules_out, layout)
     require_order_for(claim.rules_out, stated)
     witness, rungs = _fit_by_outcome(split, layout, claim.rules_out, monitor)
@@ -129,7 +132,9 @@ def fit_and_test(
 def can_fit(counts: Counts) -> bool:
     """Whether `fit_and_test` takes these counts. It may still find no witness."""
     try:
-        if needs_ones_fit(counts):
+        if has_mixed_axes(counts):
+            require_whole(checked_numbers(counts.in_full()))
+        elif needs_ones_fit(counts):
             require_whole(fittable_axes(counts).table)
         else:
             counts = counts.in_full()
@@ -193,6 +198,9 @@ def _fit_by_outcome(
     if not total_of(split.for_test):
         return None, ()
     numbers = np.array([tally.count for tally in split.for_fit.tallies])
+    if has_mixed_axes(split.counts):
+        training = monitor.part(0.05, 0.95)
+        return fit_mixed_axes(layout, numbers, split.allowances, rules_out, training), ()
     fitter, witness = Fitter(layout, numbers, split.allowances), None
     # Where the allowances leave no violation, a fit without them still gives figures to judge by.
     for allowing in [True, False] if split.allowances.faults else [True]:

@@ -16,10 +16,11 @@ from witness_engine.analysis.result import Analysis
 from witness_engine.analysis.scan import on_scan, parity_scan, scan_in
 from witness_engine.counts.tallies import Counts
 from witness_engine.errors import InputError, quoted
-from witness_engine.notes import warning
+from witness_engine.notes import left_out, warning
 from witness_engine.numerics.partitions import RulesOut
 from witness_engine.optional import require
 from witness_engine.progress import Monitor, Progress
+from witness_engine.reading.lab_files import first_few
 from witness_engine.states.symmetric import MAX_GHZ_QUBITS, MAX_SYMMETRIC_QUBITS
 from witness_engine.statistics.parity import is_on_scan
 from witness_engine.witness.forms.symmetric import shared_axis
@@ -44,6 +45,9 @@ def split_by_ones(
 ) -> Split:
     """`settings_of` gives their bases to the settings that are only numbered."""
     data = count_qubits(stated, settings_of)
+    if mixed := [setting.name[:40] for setting in data.settings if not setting.has_one_axis]:
+        note = left_out(f"{first_few(mixed, 8)}.", "as this fit needs one axis for all qubits")
+        stated = replace(stated, notes=(*stated.notes, note))
     assumed = assumptions_for(stated, (2,) * data.qubits, **given)
     return Split(
         counts=stated,

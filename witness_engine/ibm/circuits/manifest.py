@@ -9,7 +9,7 @@ from witness_engine.ibm.sweeps.delay_sweep import ROLES
 from witness_engine.ibm.sweeps.device_run import Role, Slot
 from witness_engine.io.safe_text import csv_text
 from witness_engine.io.tabular import read_table
-from witness_engine.states.axes import AXIS_FORMS, joined_axes, named_axes
+from witness_engine.states.axes import AXIS_FORMS, joined_axes, named_axes, setting_of_bases
 from witness_engine.witness.record import Witness
 
 _COLUMNS = ("circuit", "delay_us", "witness", "setting", "witness_id")
@@ -19,10 +19,24 @@ _ID_PREFIX = "w"  # a spreadsheet would turn an id such as 12e4… into a number
 def manifest_text(slots: Sequence[Slot], witnesses: Mapping[Role, Witness]) -> str:
     ids = {role: _ID_PREFIX + witness.fingerprint for role, witness in witnesses.items()}
     rows = [
-        [number, slot.delay_us, slot.role, slot.setting, ids.get(slot.role, ids["trained"])]
+        [
+            number,
+            slot.delay_us,
+            slot.role,
+            slot.setting,
+            ids.get(slot.role, ids["trained"]),
+            slot_axes(slot, witnesses.get(slot.role)),
+        ]
         for number, slot in enumerate(slots)
     ]
-    return csv_text([_COLUMNS, *rows])
+    return csv_text([(*_COLUMNS, "axes"), *rows])
+
+
+def slot_axes(slot: Slot, witness: Witness | None) -> str:
+    """What the circuit measures, in the notation that every reader takes."""
+    if isinstance(slot.setting, str) or witness is None:
+        return str(slot.setting)
+    return setting_of_bases(witness.settings[slot.setting].bases)
 
 
 def read_manifest(content: bytes) -> tuple[list[Slot], dict[Role, str]]:

@@ -62,6 +62,7 @@ def table_of(rows: Iterable[tuple[Mapping[str, object], Row]]) -> list[list[obje
     """A plain table with its headings. Each row comes with the cells that stand before it."""
     lines = [{**cells, **line} for cells, row in rows for line in _lines(row)]
     headings = list(dict.fromkeys(name for line in lines for name in line))
+    headings.sort(key=lambda name: name == "axes")  # programs may go by the others' positions
     return [[*headings], *([line.get(name, "") for name in headings] for line in lines)]
 
 

@@ -3,9 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 
+from witness_engine.ibm.circuits.manifest import slot_axes
 from witness_engine.ibm.sweeps import size_summary
 from witness_engine.ibm.sweeps.delay_sweep import ROLES, DelaySweep, delay_text
-from witness_engine.ibm.sweeps.device_run import Role
+from witness_engine.ibm.sweeps.device_run import Role, Slot
 from witness_engine.ibm.sweeps.rows import table_of
 from witness_engine.ibm.sweeps.saved import Sweep
 from witness_engine.ibm.sweeps.size_sweep import SizeSweep
@@ -170,10 +171,14 @@ def counts_csv(sweep: Sweep) -> str:
     """Every raw count, with party 0 leftmost. Above seven qubits, counts of zero are left out."""
     kind = sweep.options.witness if isinstance(sweep, SizeSweep) else None
     point = "qubits" if kind else "delay_us"
+
+    def axes(slot: Slot) -> str:
+        return slot_axes(slot, sweep.witnesses.get(slot.size if kind else slot.role))  # type: ignore[arg-type]
+
     rows = (
         (
             {"source": sweep.provenance, point: slot.size or slot.delay_us}
-            | {"witness": kind or slot.role, "setting": slot.setting},
+            | {"witness": kind or slot.role, "setting": slot.setting, "axes": axes(slot)},
             row,
         )
         for slot, row in sweep.received()

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from witness_engine.analysis.layout import KET_ROUNDING
+from witness_engine.analysis.qubit_counts import distances
 from witness_engine.counts.bit_order import bit_order_question
 from witness_engine.counts.projectors import outcome_tally
 from witness_engine.counts.repeats import about_repeated_shots
 from witness_engine.counts.tallies import Counts, Tally
 from witness_engine.errors import AmbiguousInputError, InputError, NoWitnessError, quoted
-from witness_engine.ibm.circuits.manifest import parse_setting, read_manifest
+from witness_engine.ibm.circuits.manifest import parse_setting, read_manifest, slot_axes
 from witness_engine.ibm.options import (
     DEFAULT_READOUT_PERCENT,
     check_delay,
@@ -28,11 +30,11 @@ from witness_engine.ibm.sweeps.rows import OnesRow, Row, TalliedRow, row_of, see
 from witness_engine.notes import Note, left_out
 from witness_engine.reading.formats.ibm import CircuitCounts
 from witness_engine.reading.lab_files import first_few
-from witness_engine.reading.nested.circuit_sets import SKIP as SKIP
-from witness_engine.reading.options import ReadOptions
+from witness_engine.reading.options import SKIP as SKIP, ReadOptions
 from witness_engine.reading.tables.outcomes import spelled_out
 from witness_engine.states.axes import (
     axes_of,
+    axis_bases,
     joined_axes,
     named_axes,
     reads_both_ways,
@@ -92,6 +94,8 @@ def assess_upload(
     used = {number: slot for number, slot in enumerate(slots) if slot is not None}
     if read.is_by_setting:
         _check_slots(list(used.values()), witnesses)
+        for number, slot in used.items():
+            _check_axes(circuits[number].axes, slot, witnesses.get(slot.role))
     is_open = bits is None and circuits[0].bit_order_is_open
     words = [slot.setting for slot in used.values() if isinstance(slot.setting, str)]
     if is_open and not all(map(reads_both_ways, words)):
@@ -284,6 +288,18 @@ def _check_slots(slots: list[Slot], witnesses: Mapping[Role, Witness]) -> None:
                 f"The result does not fit the witness: no circuit measures its setting "
                 f"{min(missing)} at a delay of {delay:g} µs."
             )
+
+
+def _check_axes(stated: str, slot: Slot, witness: Witness | None) -> None:
+    """Numbered counts that were taken for another witness could pass for entanglement."""
+    if not stated or witness is None or isinstance(slot.setting, str):
+        return
+    own = np.array(witness.settings[slot.setting].bases)
+    if distances(own, np.array(axis_bases(stated, len(own)))).max() > KET_ROUNDING:
+        raise InputError(
+            f"The table measured setting {slot.setting} along {quoted(stated, 60)}, but the "
+            f"{slot.role} witness has {quoted(slot_axes(slot, witness), 60)} there."
+        )
 
 
 def _are_plain_shots(circuit: CircuitCounts) -> bool:

@@ -11,6 +11,7 @@ from witness_engine.io.tabular import MAX_LINES, TextTable, read_table
 from witness_engine.reading.lab_files import FileContents, ReadOptions
 from witness_engine.reading.remarks import says_simulated
 from witness_engine.reading.sheets import read_sheets
+from witness_engine.reading.tables.blocks import block_of
 from witness_engine.reading.tables.text import read_grid
 
 MAX_CELLS = 2 * MAX_LINES
@@ -37,9 +38,9 @@ def sheet_texts(content: bytes) -> dict[str, str]:
 
 
 def sheet_table(text: str, options: ReadOptions) -> TextTable:
-    return read_table(
-        text.encode(errors="replace"), separator="\t", decimal_mark=options.decimal_mark
-    )
+    content = text.encode(errors="replace")
+    table = read_table(content, separator="\t", decimal_mark=options.decimal_mark)
+    return block_of(table, options.cells)
 
 
 def _sheets(content: bytes) -> dict[str, list[str]]:
@@ -70,5 +71,6 @@ def cell_text(value: object) -> str:
     if isinstance(value, str):
         return re.sub(r'[\s"]', " ", value)
     if isinstance(value, float) and not value.is_integer():
-        return f"{value:.16e}"  # in this form the point cannot pass for a thousands mark
+        text = repr(float(value))
+        return text + "0" * (text[-4:-3] == ".")  # 1.234 could pass for a thousand
     return "" if value is None else str(value)

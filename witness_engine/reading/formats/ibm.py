@@ -43,7 +43,7 @@ class CircuitCounts:
     IBM's own file names no `setting`. `not_raw` and `bit_order_is_open` are as in `Counts`.
     With `by_ones` the labels are numbers of ones, and `bits` is 0: a tally does not say it.
     `record` has all that the file said of the circuit, once it has passed the rules for counts.
-    `delay_us` and `witness` are those that its table gives it.
+    `delay_us`, `witness` and `axes` are those that its table gives it.
     """
 
     register: str
@@ -58,6 +58,7 @@ class CircuitCounts:
     is_named_by_user: bool = False
     delay_us: float | None = None
     witness: str = ""
+    axes: str = ""
 
     @property
     def shots(self) -> int:

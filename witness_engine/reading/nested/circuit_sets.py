@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, islice, repeat
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -14,15 +14,15 @@ from witness_engine.io.documents import CAPTION
 from witness_engine.notes import left_out, question
 from witness_engine.reading.audit.zeros import about_padding
 from witness_engine.reading.durations import is_duration, is_repeats
-from witness_engine.reading.formats.ibm import MAX_CIRCUITS
 from witness_engine.reading.lab_files import ReadOptions, first_few
+from witness_engine.reading.nested.count_sets import within_limit
 from witness_engine.reading.nested.setting_names import Named, circuit_name, setting_at
 from witness_engine.reading.nested.shots import Circuit, bit_strings
 from witness_engine.reading.nested.tree import FoundPart, Node, Rank, cell, path_name
+from witness_engine.reading.options import SKIP
 from witness_engine.reading.parts import Part, StatedShots, in_numbered_order
+from witness_engine.reading.tables.outcomes import naming_note
 from witness_engine.states.axes import named_axes, reads_both_ways
-
-SKIP = "-"
 
 _ANY = "*"
 _SHOTS = ("shots", "n_shots", "num_shots", "nshots", "repetitions")
@@ -36,7 +36,10 @@ _NOT_A_PARAMETER = re.compile(r"(?i)shots|seed|time_?taken|status|depth|size|(?<
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CircuitSet:
-    """`settings` is None where the file does not name them. `is_pooled` across a parameter."""
+    """`settings` is None where the file does not name them. `is_pooled` across a parameter.
+
+    `given_to` has each circuit's key or path, by which the user names its setting.
+    """
 
     name: str
     circuits: Sequence[Circuit]
@@ -45,6 +48,7 @@ class CircuitSet:
     notes: tuple[str, ...] = ()
     is_pooled: bool = False
     is_a_run: bool = False
+    given_to: Sequence[str] = ()
     is_from_ibm: bool = False
 
     @cached_property
@@ -68,7 +72,8 @@ class CircuitSet:
     @cached_property
     def counts(self) -> list[list[object]]:
         """Frequencies become counts where the file states the shots, and they come out whole."""
-        own = [circuit.counts for circuit in self.circuits]
+        is_cut = self.options.missing_outcomes == "unmeasured"
+        own = [c.unpadded().counts if is_cut and c.padding else c.counts for c in self.circuits]
         if self.options.count_scale is not None or not all(map(_sum_to_one, own)):
             return own
         scaled = [
@@ -147,7 +152,8 @@ class CircuitSet:
 
     @property
     def _is_scaled(self) -> bool:
-        return self.counts[0] is not self.circuits[0].counts
+        first = self.circuits[0]
+        return self.counts[0] is not first.counts and not first.is_listed
 
     def found(self) -> FoundPart:
         sizes = [len(circuit.counts) for circuit in self.circuits]
@@ -176,7 +182,9 @@ class CircuitSet:
             lists_shots=self.lists_shots,
             device_sign=self._device_sign,
             shots=self.shots or None,
+            setting_keys=() if self.settings else self.given_to,
             notes=self.notes
+            + naming_note(dict(zip(self.given_to, self.settings or (), strict=False)))
             + ("The frequencies were multiplied by the stated shots.",) * scaled
             + about_padding(sum(circuit.padding for circuit in self.circuits), self.options),
         )
@@ -217,14 +225,10 @@ class CircuitSet:
 
 
 def circuit_sets(
-    found: Iterable[Circuit], options: ReadOptions, file_name: str = ""
+    found: Iterator[Circuit], options: ReadOptions, file_name: str = ""
 ) -> list[CircuitSet]:
     """Circuits belong together if their paths differ only where the setting does."""
-    most = 2 * MAX_CIRCUITS  # each may be there as counts and as shots
-    if len(circuits := list(islice(found, most + 1))) > most:
-        raise InputError(f"The file holds more than the limit of {MAX_CIRCUITS:,} circuits.")
-    if options.missing_outcomes == "unmeasured":
-        circuits = [circuit.unpadded() if circuit.padding else circuit for circuit in circuits]
+    circuits = within_limit(found)
     names = {circuit: setting_at(circuit.node, circuit.widths) for circuit in circuits}
     groups: dict[tuple[str | int, ...], list[Circuit]] = defaultdict(list)
     for circuit, named in names.items():
@@ -256,7 +260,13 @@ def _with_runs(
             if is_key and _ANY in pattern[named.levels[0] + 1 :] and isinstance(path[-1], str):
                 runs[pattern].append(circuit)
     offered = [
-        CircuitSet(name=_set_name(pattern), circuits=own, settings=None, options=options)
+        CircuitSet(
+            name=_set_name(pattern),
+            circuits=own,
+            settings=None,
+            options=options,
+            given_to=[_own_name(circuit, pattern) for circuit in own],
+        )
         for pattern, own in runs.items()
         if len(own) > 1 and len({circuit.node.path[pattern.index(_ANY)] for circuit in own}) > 1
         if isinstance(own[0].node.path[pattern.index(_ANY)], str)
@@ -319,7 +329,9 @@ def _sets(
     printed = any(CAPTION in node.facts for node in members[0].node.upwards())
     told = len(options.settings) == len(members)
     if not named or (others and (printed or told or not all(others))):
-        return [replace(whole, circuits=_by_number(members, pattern))]
+        members = _by_number(members, pattern)
+        keys = [_own_name(circuit, pattern) for circuit in members]
+        return [replace(whole, circuits=members, given_to=keys * all(keys))]
     listed = first_few(map(quoted, others))
     whole = replace(
         whole,
@@ -343,6 +355,11 @@ def _by_number(members: list[Circuit], pattern: tuple[str | int, ...]) -> list[C
     named = {_own_name(circuit, pattern): circuit for circuit in members}
     if len(named) < len(members):
         return members
+    # Keys such as (2, 'third') are in order once one of their numbers counts up without a gap.
+    numbers = [[int(n[:9]) for n in re.findall(r"(?<![\d.])\d+(?!\.?\d)", name)] for name in named]
+    for place in zip(*numbers, strict=False):
+        if min(place) <= 1 and sorted(place) == list(range(min(place), min(place) + len(place))):
+            return [members[place.index(number)] for number in sorted(place)]
     return [named[name] for name in in_numbered_order(list(named))]
 
 

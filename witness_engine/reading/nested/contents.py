@@ -25,17 +25,19 @@ from witness_engine.reading.lab_files import (
     naming,
 )
 from witness_engine.reading.nested.axes import MAX_ENTRIES, array_parts
-from witness_engine.reading.nested.circuit_sets import SKIP, CircuitSet, circuit_sets
+from witness_engine.reading.nested.chosen_sets import chosen_circuits, without_choices
+from witness_engine.reading.nested.circuit_sets import CircuitSet, circuit_sets
+from witness_engine.reading.nested.count_sets import CountSet, count_sets_in
 from witness_engine.reading.nested.records import is_flat, tables_at
 from witness_engine.reading.nested.shots import as_array, circuits_in
-from witness_engine.reading.nested.tree import FoundPart, Node, Rank, path_name
+from witness_engine.reading.nested.tree import FoundPart, Node, Rank, cell, path_name
 from witness_engine.reading.parts import Part, distinct
 from witness_engine.reading.refusals import refuse_other_kinds, unrecognised
 from witness_engine.reading.remarks import says_simulated, signs_in_names
 from witness_engine.reading.roles import count_columns
 from witness_engine.reading.sheets import ALL_SHEETS, could_be_the_data, read_sheets, sheet_named
 from witness_engine.reading.tables.bit_strings import read_bit_strings
-from witness_engine.reading.tables.count_tables import is_labelled, read_part
+from witness_engine.reading.tables.count_tables import is_labelled, read_part, without_skipped
 from witness_engine.reading.tables.proposals import number_columns, proposed_roles
 from witness_engine.states.axes import reads_both_ways, reversed_setting
 
@@ -57,6 +59,8 @@ class Nested:
 
     def read(self) -> FileContents:
         options = self.options
+        if self._has_choices:
+            return self.read_chosen(self.count_sets())
         mapped = options.sheet or options.is_mapped
         if not mapped and is_kwiat_document(self.tree):
             reading = read_kwiat_document(self.tree, options)
@@ -67,6 +71,23 @@ class Nested:
         else:
             reading = self._counts()
         return self._finished(reading)
+
+    def count_sets(self) -> list[CountSet]:
+        return count_sets_in(self.tree)
+
+    def read_chosen(self, sets: Sequence[CountSet]) -> FileContents:
+        """The sets that the user gave a setting. A file with none is left out."""
+        paths = tuple(each.path for each in sets)
+        if (chosen := chosen_circuits(sets, self.options, self.file_name)) is None:
+            note = left_out(f"{quoted(self.file_name, 80)}.", "as none of its counts is chosen")
+            return FileContents(paths=paths, notes=(note,))
+        rest = replace(self, options=without_choices(self.options))
+        found = replace(chosen, options=rest.options, is_from_ibm=self.is_from_ibm).found()
+        return replace(self._finished(rest._read(found)), paths=paths)
+
+    @property
+    def _has_choices(self) -> bool:
+        return bool(self.options.parts or ("phase" in dict(self.options.columns) and self._sets))
 
     def _finished(self, reading: FileContents) -> FileContents:
         if not (reading.tallies or reading.sparse or reading.curves):
@@ -83,7 +104,12 @@ class Nested:
 
     def read_by_circuit(self) -> FileContents:
         """As `read`, but a device's circuits are numbered, and their own names are kept apart."""
-        if self.options.columns or is_kwiat_document(self.tree) or not self._sets:
+        if (
+            self.options.columns
+            or self.options.parts
+            or is_kwiat_document(self.tree)
+            or not self._sets
+        ):
             return self.read()
         name, *others = self._chosen()
         if others or (each := self._sets.get(name)) is None or ":" in each.outcomes[0][0]:
@@ -216,16 +242,14 @@ class Nested:
         seen = {first, f"{first} (as columns)", *likely}
         if aside := [quoted(name) for name in self._found if name not in seen]:
             yield left_out(f"{first_few(aside)}.", "not looking like counts", "info")
+        if self.options.sheet or not self._sets.keys() - {first}:
+            return
+        cells = set().union(*self._found[first].part.columns)
         size = len(self._sets[first].circuits) if first in self._sets else 2
-        for name, each in () if self.options.sheet else self._sets.items():
+        for name, each in self._sets.items():
             is_rival = name not in self._found or self._found[name].rank == Rank.UNLABELLED
-            is_copy = first in self._sets and _totals(each) == _totals(self._sets[first])
-            if (
-                name != first
-                and is_rival
-                and len(each.circuits) >= size
-                and not (is_copy and each.lists_shots)
-            ):
+            is_copy = cells.issuperset(cell(n) for circuit in each.circuits for n in circuit.counts)
+            if name != first and is_rival and len(each.circuits) >= size and not is_copy:
                 yield could_be_the_data(name, first)
 
     def _read(self, found: FoundPart) -> FileContents:
@@ -241,7 +265,7 @@ class Nested:
                 option="settings",
                 choices=found.suggested,
             )
-        part, options = _without_skipped(part, options)
+        part, options = without_skipped(part, options)
         part = replace(part, simulated=says_simulated(part.remarks))
         is_open = not (part.bit_order or options.bit_order) and _is_same_reversed(part, options)
         part = replace(part, bit_order="left") if is_open else part
@@ -270,10 +294,6 @@ class Nested:
         if rows is None or rows.dtype.kind not in "iufc" or not 0 < rows.size <= MAX_ENTRIES:
             return None
         return rows if kwiat.ends_in_kets(rows) else None
-
-
-def _totals(each: CircuitSet) -> list[list[str]]:
-    return [sorted(map(str, circuit.counts)) for circuit in each.circuits]
 
 
 def _as_a_table(part: Part) -> tuple[bool, int]:
@@ -342,25 +362,6 @@ def _part_named(names: Sequence[str], wanted: str) -> str:
             message = f"{quoted(wanted)} holds {len(found):,} sets of counts. Choose one."
             raise AmbiguousInputError(message, option="sheet", choices=found)
     return sheet_named(names, wanted)
-
-
-def _without_skipped(part: Part, options: ReadOptions) -> tuple[Part, ReadOptions]:
-    """A dash among the settings leaves that circuit out."""
-    column = part.find(dict(options.columns or part.roles or {}).get("setting", ""))
-    levels = (
-        [] if column is None or SKIP not in options.settings else part.levels(part.columns[column])
-    )
-    if column is None or not levels or len(levels) != len(options.settings):
-        return part, options
-    kept = {
-        level: name for level, name in zip(levels, options.settings, strict=True) if name != SKIP
-    }
-    if not kept:
-        raise InputError("Every circuit is left out.")
-    rows = [row for row, level in enumerate(part.columns[column]) if level in kept]
-    skipped = first_few(quoted(level) for level in levels if level not in kept)
-    note = left_out(f"the circuits {skipped}.", "as chosen", "info")
-    return part.keeping(rows, note), replace(options, settings=tuple(kept.values()))
 
 
 def _is_same_reversed(part: Part, options: ReadOptions) -> bool:

@@ -43,6 +43,8 @@ def guess_axes(axes: Sequence[Axis], array: Array, told: Sequence[str]) -> Guess
 
     The last axes are those of one experiment, and any before them run over experiments.
     """
+    if sum(axis.role == "setting" for axis in axes) > 1:  # each has the axes of one party
+        axes = [replace(axis, role="party") if axis.role == "setting" else axis for axis in axes]
     unknown = [n for n, axis in enumerate(axes) if not axis.role]
     sizes = [array.shape[n] for n in unknown]
     labelled = [axis for axis in axes if axis.role not in ("", "slice")]
@@ -143,7 +145,7 @@ def _by_polarisations(sizes: Sequence[int], array: Array, told: Sequence[str]) -
     if told:
         fits = len(told) == sum(sizes) or (alike and len(told) == size)
         is_named = all(polarisation_letters(name) and len(name) == 1 for name in told)
-        is_turned = any(re.fullmatch(r"-?(\d\d+|\d*\.\d+)°?", name) for name in told)
+        is_turned = any(re.fullmatch(r"-?(\d\d+|\d*\.\d+)°?|[^/]+@[^/]+", name) for name in told)
         return Guess([Axis("party")] * photons) if fits and (is_named or is_turned) else None
     if not alike or size not in _USUAL_PROJECTORS:
         return None

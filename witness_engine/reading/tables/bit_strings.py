@@ -19,11 +19,13 @@ from witness_engine.reading.audit.shots import (
     shots_in_remarks,
     signs_of_lost_shots,
 )
+from witness_engine.reading.durations import seconds_in_name
 from witness_engine.reading.lab_files import MAX_NUMBER, FileContents, ReadOptions
+from witness_engine.reading.options import SKIP
 from witness_engine.reading.parts import Part
-from witness_engine.reading.remarks import signs_of_processing
+from witness_engine.reading.remarks import signs_of_processing, stated_efficiencies, stated_numbers
 from witness_engine.reading.tables.headings import is_rate
-from witness_engine.reading.tables.outcomes import named_settings, setting_named
+from witness_engine.reading.tables.outcomes import about_naming, named_settings, setting_named
 from witness_engine.reading.tables.proposals import proposed_roles
 from witness_engine.reading.tables.text_parts import table_part
 from witness_engine.states.axes import axes_of, joined_axes, named_axes, reversed_setting
@@ -40,7 +42,7 @@ def long_part(text: str, options: ReadOptions, name: str) -> Part | None:
     if not FEWEST_ROWS < text.count("\n") <= MAX_LINES:
         return None
     head = text[:_TOP_CHARACTERS].rpartition("\n")[0]
-    if not re.search(rf"[01]{{{MAX_PARTIES + 1}}}", head):
+    if not re.search(r"[,;\t][01]{2,}[,;\t]|[01]{8}", head):
         return None
     try:
         table = read_table(head, decimal_mark=options.decimal_mark)
@@ -60,10 +62,10 @@ def long_part(text: str, options: ReadOptions, name: str) -> Part | None:
 
 
 def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
-    """None unless the part has only settings, outcomes of many qubits, and whole counts."""
+    """None unless the part has only settings, outcomes of qubits, and whole counts."""
     if part.size < FEWEST_ROWS or len(part.columns) != len(_ROLES) or options.count_scale:
         return None
-    if options.where or (part.shots is None and shots_in_remarks(part)):
+    if options.where or SKIP in options.settings or (part.shots is None and shots_in_remarks(part)):
         return None
     roles = proposed_roles(part, options)
     if roles.keys() != _ROLES or is_rate(heading := part.headings[roles["counts"]]):
@@ -84,6 +86,10 @@ def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names.values()))}
     by_cell = {cell: numbers[name] for cell, name in names.items()}
     settings = np.fromiter(map(by_cell.__getitem__, cells), int, part.size)
+    # A fit's random split follows the order of the rows, so that of few qubits must be kept.
+    is_in_order = part.lines is not None and not part.lists_shots and np.diff(settings).min() >= 0
+    if width <= MAX_PARTIES and (not is_in_order or _says_more(part, options)):
+        return None
     groups = np.split(np.argsort(settings, kind="stable"), np.bincount(settings).cumsum()[:-1])
     packed = PackedBits.of(bits if order == "left" else bits[:, ::-1])
     in_order = reversed_setting if order == "qiskit-words" else str
@@ -98,7 +104,7 @@ def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
         ),
         lists_shots=part.lists_shots,
         simulated=part.simulated,
-        notes=part.notes,
+        notes=part.notes + about_naming(part, part.columns[roles["setting"]], cells, options),
         not_raw=signs_of_processing([heading], [text for _, text in part.remarks])
         + signs_of_lost_shots(part.shots or ()),
         confirmed=("raw",) * bool(part.device_sign)
@@ -108,9 +114,15 @@ def read_bit_strings(part: Part, options: ReadOptions) -> FileContents | None:
     )
 
 
+def _says_more(part: Part, options: ReadOptions) -> bool:
+    """Whether times or efficiencies may be stated, for which only single tallies have room."""
+    stated = stated_numbers(part.remarks) or stated_efficiencies(part.remarks)
+    return bool(stated or options.seconds_choice or seconds_in_name(part.name))
+
+
 def _bits(part: Part, column: int) -> Array | None:
     cells = part.columns[column]
-    if not MAX_PARTIES < len(cells[0]) <= MAX_BITS or len(set(map(len, cells))) > 1:
+    if not 1 < len(cells[0]) <= MAX_BITS or len(set(map(len, cells))) > 1:
         return None
     bits = np.frombuffer("".join(cells).encode("ascii", "replace"), np.uint8) - ord("0")
     return bits.reshape(len(cells), -1) if bits.max() <= 1 else None

@@ -9,7 +9,7 @@ from witness_engine.counts.projectors import handedness_notes
 from witness_engine.counts.tallies import Tally
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.tabular import Row, TextTable
-from witness_engine.notes import Note
+from witness_engine.notes import Note, left_out
 from witness_engine.numerics.linalg import Array
 from witness_engine.reading.audit.clocks import SPAN, about_spans, with_spans
 from witness_engine.reading.audit.columns import (
@@ -24,13 +24,15 @@ from witness_engine.reading.audit.shots import (
     signs_of_lost_shots,
 )
 from witness_engine.reading.histograms.curves import curves_from_columns
-from witness_engine.reading.lab_files import FileContents, ReadOptions
+from witness_engine.reading.lab_files import FileContents, ReadOptions, first_few
+from witness_engine.reading.options import SKIP
 from witness_engine.reading.parts import Part
 from witness_engine.reading.refusals import refuse_other_kinds, unrecognised
 from witness_engine.reading.remarks import says_raw, signs_of_processing
 from witness_engine.reading.roles import Roles, count_columns, is_label_role, numbered
 from witness_engine.reading.tables import headings as head
 from witness_engine.reading.tables.efficiencies import UNMATCHED, efficiencies_of
+from witness_engine.reading.tables.outcomes import key_of
 from witness_engine.reading.tables.ports import are_turned_in_turn
 from witness_engine.reading.tables.proposals import number_columns, proposed_roles
 from witness_engine.reading.tables.protocols import protocol_part
@@ -68,7 +70,7 @@ def is_labelled(part: Part, options: ReadOptions) -> bool:
 
 def read_part(part: Part, options: ReadOptions) -> FileContents:
     """The counts in one sheet, path or array, under the user's roles or else the proposed ones."""
-    part = with_spans(rows_where(part, options))
+    part, options = without_skipped(with_spans(rows_where(part, options)), options)
     roles = proposed_roles(part, options)
     if "delay" in roles:
         return _histograms(part, roles, options)
@@ -83,6 +85,7 @@ def read_part(part: Part, options: ReadOptions) -> FileContents:
         if not (candidates := [part.names[c] for c in number_columns(part, roles)]):
             raise InputError("The table has no column of counts.")
         raise head.counts_question(candidates)
+    part = _down_to_the_last_count(part, counted, options)
     rows = find_labelled_rows(part, roles, options)
     part, headings = rows.part, [part.headings[column] for column in counted.values()]
     labels = [tally.label for tally in next(iter(rows.projectors.values()))]
@@ -127,7 +130,8 @@ def read_part(part: Part, options: ReadOptions) -> FileContents:
     singles = singles_columns(part, free, seconds) if len(counted) == 1 and not rates else {}
     tallies = tuple(_tallies(rows, counts, seconds, efficiencies or {}, singles, together=together))
     shots = shots_in_table(part, labels, counts)
-    notes += about_other_columns(part, [c for c in free if c not in singles], labels, options)
+    used = [*singles, *(c for c in free if shots and "shots" in part.headings[c].lower())]
+    notes += about_other_columns(part, [c for c in free if c not in used], labels, options)
     notes += about_spans(part, seconds) if options.seconds_choice is None else ()
     signs = signs_of_processing(headings, [text for _, text in part.remarks])
     signs += (*signs_of_subtraction(part, list(counts)), *signs_of_lost_shots(shots))
@@ -147,6 +151,38 @@ def read_part(part: Part, options: ReadOptions) -> FileContents:
         roles=named | timed_by,
         parts=(part.name,),
     )
+
+
+def without_skipped(part: Part, options: ReadOptions) -> tuple[Part, ReadOptions]:
+    """A dash among the settings leaves that circuit out."""
+    column = proposed_roles(part, options).get("setting") if SKIP in options.settings else None
+    levels = [] if column is None else part.levels(part.columns[column])
+    if column is None or len(levels) != len(options.settings):
+        return part, options
+    named = zip(levels, options.settings, strict=True)
+    if not (kept := {level: name for level, name in named if name != SKIP}):
+        raise InputError("Every circuit is left out.")
+    rows = [row for row, level in enumerate(part.columns[column]) if level in kept]
+    skipped = first_few(quoted(key_of(part, level)) for level in levels if level not in kept)
+    note = left_out(f"the circuits {skipped}.", "as chosen", "info")
+    return part.keeping(rows, note), replace(options, settings=tuple(kept.values()))
+
+
+def _down_to_the_last_count(part: Part, counted: Roles, options: ReadOptions) -> Part:
+    """The column that the user chose may end before a longer one of numbers beside it."""
+    if options.counts_choice is None or "" not in counted or part.columns[counted[""]][-1]:
+        return part
+    size = max((row + 1 for row, cell in enumerate(part.columns[counted[""]]) if cell), default=0)
+    own = part.headings[counted[""]]
+    beside = (
+        c
+        for c, heading in enumerate(part.headings)
+        if head.is_counts(heading) or heading[:3] == own[:3]
+    )
+    if not size or not any(part.columns[column][-1] for column in beside):
+        return part
+    what = f"{part.place(size).lower()} and those below it."
+    return part.keeping(range(size), left_out(what, f"being empty in {quoted(own)}"))
 
 
 def _runs_in_rows(part: Part, roles: Roles) -> tuple[Part, Roles]:

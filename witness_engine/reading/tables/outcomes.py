@@ -12,7 +12,8 @@ from witness_engine.counts.tallies import Tally
 from witness_engine.errors import AmbiguousInputError, InputError, quoted
 from witness_engine.numerics.unbiased import unbiased_index
 from witness_engine.reading.formats.ibm import MAX_CIRCUITS
-from witness_engine.reading.lab_files import ReadOptions, naming
+from witness_engine.reading.lab_files import ReadOptions, first_few, naming
+from witness_engine.reading.options import OPTIONS
 from witness_engine.reading.parts import Part
 from witness_engine.states.axes import AXIS_FORMS, named_axes, reversed_setting
 
@@ -39,6 +40,29 @@ def named_settings(
     if len(names) != len(levels):
         raise InputError(f"The file has {len(levels)} settings, but {len(names)} are named.")
     return list(map(dict(zip(levels, names, strict=True)).__getitem__, cells))
+
+
+def key_of(part: Part, level: str) -> str:
+    """The file's own name for a setting."""
+    return part.setting_keys[int(level)] if part.setting_keys and level.isdigit() else level
+
+
+def naming_note(given: Mapping[str, str]) -> tuple[str, ...]:
+    pairs = (f"{quoted(key, 60)} is {name[:60]}" for key, name in given.items())
+    return (f"The settings were named so: {first_few(pairs, 64)}.",) * bool(given)
+
+
+def about_naming(
+    part: Part, cells: Sequence[str], names: Sequence[str], options: ReadOptions
+) -> tuple[str, ...]:
+    """Which key became which setting, and which end of an outcome became party 0."""
+    given = {} if cells is names else dict(zip(cells, names, strict=True))
+    notes = naming_note({key_of(part, level): given[level] for level in part.levels([*given])})
+    if (order := options.bit_order or part.bit_order) == "left" and not options.bit_order:
+        return notes
+    why = "as chosen" if options.bit_order else "as the file's format has it"
+    wordings = OPTIONS["bit_order"].choices
+    return (*notes, f"Party 0 is {wordings[order]}, {why}.") if order else notes
 
 
 def plain_tallies(

@@ -20,6 +20,7 @@ from witness_engine.reading.lab_files import ReadOptions
 from witness_engine.reading.parts import Part
 from witness_engine.reading.roles import NO_COLUMN, Roles, family_of
 from witness_engine.reading.tables import headings as head
+from witness_engine.reading.tables.phases import is_phase
 from witness_engine.reading.tables.ports import bit_columns, grid_columns, port_columns, run_columns
 from witness_engine.states.axes import named_axes
 
@@ -141,6 +142,20 @@ def _label_roles(part: Part, options: ReadOptions, given: Roles) -> Roles:
         return {"party1" if corner & _PARTY_ORDER[2] else "party0": down}
     if len(angles := _angle_columns(part, free, given)) > 1:
         return _parties(part, angles) | outcomes
+    if (
+        len(
+            axes := [
+                c for c in free if _mostly(part, c, lambda cell: "@" in cell and named_axes(cell))
+            ]
+        )
+        > 1
+    ):
+        return _parties(part, axes) | outcomes
+    phases = [c for c in free if is_phase(part.headings[c]) and len(set(part.sample(c))) > 1]
+    if len(phases) > 1 and not settings:
+        return _parties(part, phases) | outcomes
+    if phases and by_outcome and not (settings or options.settings):
+        return {"phase": phases[0]} | outcomes
     return settings | outcomes if settings or options.settings or setting_in_name(part.name) else {}
 
 
@@ -257,7 +272,7 @@ def _count_roles(part: Part, roles: Roles, options: ReadOptions) -> Roles:
         return grid_columns(part, parties[0])
     if not any(family_of(role) == "outcome" for role in roles):
         unused = [c for c in range(len(part.headings)) if c not in roles.values()]
-        if "setting" in roles or (options.settings and not roles):
+        if "setting" in roles or "phase" in roles or (options.settings and not roles):
             found = bit_columns(part, unused) or port_columns(part, free, None)
         else:
             found = port_columns(part, free, len(parties) or None) if roles else {}

@@ -10,8 +10,10 @@ import numpy as np
 
 from witness_engine.counts.projectors import (
     ANGLES,
+    PHASES,
     angle_in,
     angle_note,
+    axis_projector,
     label_of,
     polarisation_letters,
     projector,
@@ -24,13 +26,20 @@ from witness_engine.reading.lab_files import ReadOptions, first_few, naming
 from witness_engine.reading.parts import Part
 from witness_engine.reading.roles import Roles, count_columns, is_label_role, numbered
 from witness_engine.reading.tables import headings as head
-from witness_engine.reading.tables.outcomes import named_settings, outcomes_in, plain_tallies
-from witness_engine.states.axes import named_axes
+from witness_engine.reading.tables.outcomes import (
+    about_naming,
+    named_settings,
+    outcomes_in,
+    plain_tallies,
+)
+from witness_engine.reading.tables.phases import about_phases, is_phase, phase_axes
+from witness_engine.states.axes import angles_of, named_axes
 
 _CROSSED = dict(zip("HVDARL", "VHADLR", strict=True))
 _BASES = {"HV": "H", "DA": "D", "RL": "R"}
 # A label that is written once for a block leaves at least half of its column empty.
 _LEAST_EMPTY = 0.4
+_IN_RADIANS = ("radians", "phase-radians")
 
 _Cell = TypeVar("_Cell")
 _Read = TypeVar("_Read")
@@ -49,7 +58,7 @@ class LabelledRows:
 def find_labelled_rows(part: Part, roles: Roles, options: ReadOptions) -> LabelledRows:
     part, notes = _labelled_only(part, roles)
     counted, parties = count_columns(roles), numbered(roles, "party")
-    described: list[str] = [role for role in ("projector", "setting") if role in roles]
+    described: list[str] = [role for role in ("projector", "setting", "phase") if role in roles]
     described += ["party"] * bool(parties)
     if len(described) > 1:
         raise InputError(
@@ -62,9 +71,11 @@ def find_labelled_rows(part: Part, roles: Roles, options: ReadOptions) -> Labell
     settings = None
     if "setting" in roles:
         settings = named_settings(part, part.columns[roles["setting"]], options)
+    elif (column := roles.get("phase")) is not None:
+        settings = phase_axes(part, part.columns[column], part.headings[column], options)
     elif not described and by_outcome:
         settings = _unlisted_settings(part, options, by_row=outcomes is None)
-    elif parties and all(len(named_axes(c)) == 1 for p in parties.values() for c in part.sample(p)):
+    elif parties and _are_bases(part, parties, by_outcome=by_outcome):
         settings = [
             "/".join(row)
             for row in zip(*map(part.columns.__getitem__, parties.values()), strict=True)
@@ -74,6 +85,8 @@ def find_labelled_rows(part: Part, roles: Roles, options: ReadOptions) -> Labell
             raise InputError("A setting needs a column of outcomes, or a column for each outcome.")
         listed = {column: outcomes or [mark] * part.size for mark, column in counted.items()}
         projectors = plain_tallies(part, settings, listed, options, by_ones="ones" in roles)
+        keys = part.columns[roles["setting"]] if "setting" in roles else settings
+        notes += about_naming(part, keys, settings, options)
         return LabelledRows(part=part, projectors=projectors, notes=notes)
     if "ones" in roles:
         raise InputError("A tally by the number of ones needs a column of settings.")
@@ -82,6 +95,8 @@ def find_labelled_rows(part: Part, roles: Roles, options: ReadOptions) -> Labell
         notes += (
             f"The photons are, in order: {', '.join(part.names[c] for c in parties.values())}.",
         )
+    if any("°" in each[0].label for each in projectors.values()):
+        notes += about_phases([part.headings[column] for column in parties.values()], options)
     notes += angle_note((t.label for each in projectors.values() for t in each), options.angles)
     return LabelledRows(part=part, projectors=projectors, notes=notes)
 
@@ -89,6 +104,12 @@ def find_labelled_rows(part: Part, roles: Roles, options: ReadOptions) -> Labell
 def filled_down(cells: Sequence[str]) -> list[str]:
     last = ""
     return [last := cell or last for cell in cells]
+
+
+def _are_bases(part: Part, parties: dict[int, int], *, by_outcome: bool) -> bool:
+    """With no outcomes, an axis such as 45@0 is a projector: that of its outcome 0."""
+    cells = {cell for column in parties.values() for cell in part.sample(column)}
+    return all(len(named_axes(c)) == 1 for c in cells) and (by_outcome or "@" not in "".join(cells))
 
 
 def _labelled_only(part: Part, roles: Roles) -> tuple[Part, tuple[str, ...]]:
@@ -197,6 +218,8 @@ def _each(part: Part, cells: Sequence[_Cell], read: Callable[[_Cell], _Read]) ->
 def _projector(arms: _Arms, options: ReadOptions) -> Tally:
     if len(arms) == 1 and "_" not in arms[0]:
         raise InputError("A projector needs a label for each of at least two parties.")
+    if len(arms) > 1 and any("@" in arm for arm in arms):
+        return axis_projector(arms, options.handedness, options.angles)
     return projector(",".join(arms), options.handedness, options.angles)
 
 
@@ -204,6 +227,8 @@ def _whole_label(cell: str, *, by_outcome: bool) -> _Arms:
     bases = [polarisation_letters(piece) for piece in re.split(r"[\s,;/_⊗x-]+", cell)]
     if by_outcome and all(basis in _BASES for basis in bases):
         return tuple(_BASES[str(basis)] for basis in bases) * (1 + (len(bases) == 1))
+    if "@" in cell and len(axes := named_axes(cell)) > 1:
+        return tuple(map(_tilted, axes))
     if (label := label_of(cell, bare_angles=True)) is None:
         raise InputError(f"{quoted(cell)} is not a projector such as HV, s0_01 or XY_01.")
     return (label,) if "_" in label else tuple(label.split(",") if "°" in label else label)
@@ -213,11 +238,20 @@ def _port(arms: _Arms, bits: tuple[int, ...], options: ReadOptions) -> _Arms:
     """Outcome 0 is what the row names, and outcome 1 is the polarisation across it."""
     if len(bits) != len(arms) or max(bits) > 1:
         raise InputError(f"{''.join(map(str, bits))} is not an outcome of {','.join(arms)}.")
-    turn = 90 / ANGLES[options.angles or "polariser"]
-    return tuple(
-        arm if not bit else _CROSSED.get(arm) or f"{float(arm[:-1]) + turn:.12g}°"
-        for arm, bit in zip(arms, bits, strict=True)
-    )
+    turn = (180 if options.angles in PHASES else 90) / ANGLES[options.angles or "polariser"]
+
+    def crossed(arm: str) -> str:
+        if "@" in arm:
+            polar, azimuth = angles_of(arm)
+            return f"{180 - polar:.8f}@{azimuth + 180:.8f}"
+        return _CROSSED.get(arm) or f"{float(arm[:-1]) + turn:.12g}°"
+
+    return tuple(crossed(arm) if bit else arm for arm, bit in zip(arms, bits, strict=True))
+
+
+def _tilted(axis: str) -> str:
+    """By its angles, since a lone letter is a polarisation."""
+    return "{:.8f}@{:.8f}".format(*angles_of(axis))
 
 
 def _party_arms(
@@ -226,14 +260,19 @@ def _party_arms(
     columns = _named_levels(part, [part.columns[c] for c in parties.values()], options)
     headings = [part.headings[column] for column in parties.values()]
     named = {word for heading in headings for word in head.words(heading)}
-    in_radians = bool(named & {"rad", "radians"}) and options.angles != "radians"
+    in_radians = bool(named & {"rad", "radians"}) and options.angles not in _IN_RADIANS
 
     def arm(cell: str) -> str:
         letters = polarisation_letters(cell) or ""
         if len(letters) == 1 or (by_outcome and letters in _BASES):
             return letters[0]
+        if len(axes := named_axes(cell.replace(part.decimal_mark, "."))) == 1:
+            return _tilted(axes[0])
         if (angle := angle_in(cell, part.number)) is None:
-            raise InputError(f"{quoted(cell)} is neither an angle nor one of H, V, D, A, R, L.")
+            raise InputError(
+                f"{quoted(cell)} is neither an angle nor one of H, V, D, A, R, L, nor an axis "
+                "such as 45@0."
+            )
         return f"{round(math.degrees(angle), 2) if in_radians else angle:.12g}°"
 
     arms = [_each(part, cells, arm) for cells in columns]
@@ -266,12 +305,14 @@ def _require_plain_angles(
                 "once for all parties, or party by party.",
                 option="settings",
             )
-        if options.angles != "radians":
+        if options.angles not in _IN_RADIANS:
             raise AmbiguousInputError(
                 "The angles have no unit, and are small enough to be radians. If they are "
                 "degrees, add (deg) to their headings.",
                 option="angles",
-                choices=("radians",),
+                choices=_IN_RADIANS
+                if is_phase(headings) or options.angles in PHASES
+                else ("radians",),
             )
 
 
@@ -280,7 +321,8 @@ def _named_levels(
 ) -> list[Sequence[str]]:
     """The parties' cells, with the names that the settings give to indices or to marks like a′."""
     names = [
-        name if polarisation_letters(name) else name.rstrip("°") + "°" for name in options.settings
+        name if polarisation_letters(name) or named_axes(name) else name.rstrip("°") + "°"
+        for name in options.settings
     ]
     if not names or all(polarisation_letters(cells[0]) for cells in columns[::-1][:2]):
         return columns

@@ -27,17 +27,17 @@ def read_sweep(part: Part, options: ReadOptions) -> FileContents | None:
         return None
     part = rows_where(part, options)
     blank = [""] * part.size
-    witnesses, sources = (
-        part.columns[named[k]] if k in named else blank for k in ("witness", "source")
+    witnesses, axes, sources = (
+        part.columns[named[k]] if k in named else blank for k in ("witness", "axes", "source")
     )
     delays = part.required_numbers(named["delay us"]).tolist()
     names = {
         cell: setting_named(part, cell) or cell for cell in set(part.columns[named["setting"]])
     }
     settings = (names[cell].removeprefix("s") for cell in part.columns[named["setting"]])
-    rows = list(zip(settings, delays, witnesses, strict=True))
+    rows = list(zip(settings, delays, witnesses, axes, strict=True))
     numbers = {circuit: str(number) for number, circuit in enumerate(dict.fromkeys(rows))}
-    taken = {named.get(key) for key in ("delay us", "setting", "witness", "source")}
+    taken = {named.get(key) for key in ("delay us", "setting", "witness", "axes", "source")}
     kept = [column for column in range(len(part.columns)) if column not in taken]
     numbered = replace(
         part,
@@ -48,5 +48,5 @@ def read_sweep(part: Part, options: ReadOptions) -> FileContents | None:
     options = replace(options, where=())
     reading = read_bit_strings(numbered, options) or read_part(numbered, options)
     bits = 0 if kind == "ones" else len(next(reading.listed())[0].partition("_")[2])
-    circuits = (NamedCircuit(setting, bits, delay, witness) for setting, delay, witness in numbers)
+    circuits = (NamedCircuit(each[0], bits, *each[1:]) for each in numbers)
     return replace(reading, circuits=tuple(circuits))

@@ -20,7 +20,7 @@ from witness_engine.reading.histograms.curves import (
     stated_bin_width,
 )
 from witness_engine.reading.lab_files import Curve, FileContents, ReadOptions
-from witness_engine.reading.parts import Part
+from witness_engine.reading.parts import MAX_COLUMNS, Part
 from witness_engine.reading.refusals import refuse_other_kinds, unrecognised
 from witness_engine.reading.tables import headings as head
 from witness_engine.reading.tables.body import find_body, split_headings
@@ -40,10 +40,18 @@ def read_grid(table: TextTable, options: ReadOptions, name: str = "") -> FileCon
         return picoquant.read_export(table, top, options)
     if any(row.cells[0].upper().startswith("*BLOCK") for row in top):
         return FileContents(curves=_becker_hickl(table, options))
+    width = max((len(row.cells) for row in top), default=0)
+    if width > MAX_COLUMNS and (
+        options.is_mapped
+        or any(_is_a_label_heading(row.cells[0]) for row in top if len(row.cells) == width)
+    ):
+        raise InputError(
+            f"The table has {width:,} columns, past the limit of {MAX_COLUMNS}. Choose a block of "
+            "its cells, or save it with a row for each setting and outcome."
+        )
     for row, below in zip_longest(top, top[1:]):
         if not options.is_mapped and _holds_times(table, row, below) and not _is_grid(table):
             return FileContents(curves=_curves_in_rows(table, row, options))
-    width = max((len(row.cells) for row in top), default=0)
     if width > MAX_CURVES + 1:
         raise InputError(
             f"The file has {width:,} columns, past the limit of {MAX_CURVES:,} curves. "
@@ -53,6 +61,10 @@ def read_grid(table: TextTable, options: ReadOptions, name: str = "") -> FileCon
         with suppress(InputError):  # the long way round gives the better message
             return FileContents(curves=_curves_in_columns(table, options))
     return read_count_table(table, top, options, name) or _unlabelled(table, options)
+
+
+def _is_a_label_heading(cell: str) -> bool:
+    return bool(re.match(r"(?i)setting|bas[ie]s|projector|outcome|pauli|alpha|angle", cell))
 
 
 def _is_plain_histogram(table: TextTable, top: Sequence[Row]) -> bool:

@@ -91,8 +91,16 @@ def table_part(table: TextTable, name: str = "", *, whole: bool = True) -> Part 
     if len(rows) > MAX_ROWS:
         raise InputError(f"The table has more than the limit of {MAX_ROWS:,} rows.")
     width = max(shape.width, len(headings))
+    if headings and table.separator in ("\t", ";"):  # no mark of thousands, so a column of its own
+        longer = (row.cells for row in rows if len(row.cells) > width)
+        ends = (len(cells) for cells in longer if table.number(cells[width]) is not None)
+        width = min(max(ends, default=width), MAX_COLUMNS)
     for row in rows:
-        if headings and table.number(cell_at(row, len(headings))) is not None:
+        beyond = cell_at(row, len(headings))
+        is_a_column = len(headings) < width and not (
+            table.separator in (",", None) and re.fullmatch(r"\d{3}", beyond)
+        )
+        if headings and beyond and not is_a_column and table.number(beyond) is not None:
             # A bare 1,234 would otherwise be read as 1.
             raise InputError(f"Line {row.line} has more numbers than there are headings.")
         if len(row.cells) > width:
