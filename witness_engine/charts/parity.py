@@ -48,7 +48,9 @@ def _parities(scan: ParityScan) -> alt.TopLevelMixin:
     parts = zip(_SERIES, (measured, fitted), strict=True)
     table = pd.concat([pd.DataFrame(part).assign(series=name) for name, part in parts])
     base = alt.Chart().encode(
-        x=alt.X("phase_deg:Q", title="Phase (°)", scale=alt.Scale(zero=False, nice=False)),
+        x=alt.X("phase_deg:Q", title="Phase (°)", scale=alt.Scale(zero=False, nice=False)).axis(
+            tickCount=6
+        ),
         y=alt.Y("parity:Q", title="Parity", scale=alt.Scale(domain=[-1, 1])),
         color=alt.Color("series:N", title=None).scale(domain=_SERIES, range=[BLUE, ORANGE]),
     )
@@ -57,7 +59,9 @@ def _parities(scan: ParityScan) -> alt.TopLevelMixin:
         low="max(datum.parity - datum.error, -1)", high="min(datum.parity + datum.error, 1)"
     )
     return alt.layer(
-        base.transform_filter("datum.series == 'fit'").mark_line(strokeWidth=1.5, clip=True),
+        base.transform_filter("datum.series == 'fit'").mark_line(
+            strokeWidth=1.5, clip=True, interpolate="monotone"
+        ),
         bars.mark_rule().encode(y="low:Q", y2="high:Q"),
         points.mark_circle(size=50, opacity=1).encode(
             tooltip=[alt.Tooltip(f"{name}:Q", format=".4g") for name in measured]

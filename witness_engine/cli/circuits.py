@@ -9,6 +9,11 @@ from witness_engine.cli.paths import check_outputs
 from witness_engine.io import decode_text, read_limited, write_atomically
 from witness_engine.states import MAX_STATE_BYTES
 
+_READING_BACK = (
+    "Keep each circuit's counts under its name, and `witness analyze` needs no mapping. Party k is "
+    "read into c[k]: if your vendor prints c[0] on the right, add --bit-order qiskit."
+)
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -25,4 +30,4 @@ def run(args: argparse.Namespace) -> Outcome:
     write_atomically(args.out, ibm.openqasm_zip(witness, circuit=circuit))
     count = len(witness.settings)
     text = f"Wrote {count} circuits on {len(witness.dims)} qubits to {args.out}."
-    return Outcome(f"{text}\n{ibm.READING_BACK}", {"circuits": count, "out": args.out})
+    return Outcome(f"{text}\n{_READING_BACK}", {"circuits": count, "out": args.out})

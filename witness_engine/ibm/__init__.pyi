@@ -1,7 +1,6 @@
 from . import hardware as hardware
 from .circuits.circuit_plan import plan_circuits as plan_circuits
 from .circuits.portable import (
-    READING_BACK as READING_BACK,
     openqasm_circuits as openqasm_circuits,
     openqasm_zip as openqasm_zip,
 )

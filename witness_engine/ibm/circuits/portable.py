@@ -18,11 +18,6 @@ from witness_engine.witness.file import as_witness
 from witness_engine.witness.forms.symmetric import amplitudes_of
 from witness_engine.witness.record import Witness
 
-READING_BACK = (
-    "Keep each circuit's counts under its name, and `witness analyze` needs no mapping. Party k is "
-    "read into c[k]: if your vendor prints c[0] on the right, add --bit-order qiskit."
-)
-
 
 def openqasm_circuits(
     witness: Witness | str | os.PathLike[str], *, circuit: str | None = None
