@@ -51,7 +51,7 @@ class Scenario:
             if self.witness is None:
                 yield fit_and_test(counts, apparatus=self.allowed).analysis
             else:
-                yield analyze(self.witness, counts, apparatus=self.allowed)
+                yield analyze(self.witness, counts, apparatus=self.allowed, brief=True)
 
 
 def scenarios() -> list[Scenario]:

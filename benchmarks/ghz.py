@@ -87,7 +87,7 @@ def alarms(cases: Sequence[Case] = EDGE_CASES) -> Iterator[Row]:
             if name.startswith("fit"):
                 found = fit_and_test(counts, apparatus=device, rules_out=claim).analysis
             else:
-                found = analyze(witness, counts, apparatus=device)
+                found = analyze(witness, counts, apparatus=device, brief=True)
             false += (found.depth or 0) > max(sizes)
         yield name, " + ".join(map(str, sizes)), RUNS, false
 

@@ -133,7 +133,9 @@ def false_alarms(
         gaussian += value < NormalDist().inv_cdf(SIGNIFICANCE) * error - witness.slack
         if test.p_value(rows[used]) < SIGNIFICANCE:
             counts = counts_from_settings(witness, rows, vouched=True)
-            alarms += analyze(witness, counts, apparatus=apparatus).verdict == "entangled"
+            alarms += (
+                analyze(witness, counts, apparatus=apparatus, brief=True).verdict == "entangled"
+            )
     return alarms / trials, gaussian / trials
 
 

@@ -17,5 +17,5 @@ def show_series(series: Series | None, chart: Any, name: str, rows: list[dict[st
     if chart:
         show_chart(chart, name)
     st.dataframe(rows, hide_index=True, placeholder="")
-    if series and (remarks := series.remarks()):
+    if series and (remarks := [*series.remarks(), *series.premises()]):
         st.caption(plain(" ".join(remarks)))

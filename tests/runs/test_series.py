@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 
 from tests.apptest import click, enter, open_page, text_of, upload
+from tests.counts.lab import workbook
 from tests.dashboard.test_photonic_page import figures, run_id
 from witness_engine import InputError, analyze_series, save_witness, stabiliser_witness
 from witness_engine.analysis.crossing import crossing_of
 from witness_engine.photonics.examples import FOLDER
-from witness_engine.runs import listed_runs, open_run
+from witness_engine.reading import LabFile
+from witness_engine.runs import Inputs, listed_runs, open_run
+from witness_engine.runs.points import point_inputs
 from witness_engine.statistics.p_value import log_capitals
 from witness_engine.store import Store
 
@@ -67,6 +70,7 @@ def test_a_day_shows_when_the_source_stopped(day):
     ]
     assert "a copy" in str(series.points[-1].problem)
     assert series.headline() == "Simulated: entangled up to run9.csv, and not shown at run10.csv"
+    assert series.premises()[0].startswith("Taken on trust: raw counts")
     assert (series.joint_level, series.entangled_together, series.crossing) == (0.04, 2, None)
 
 
@@ -131,6 +135,29 @@ def test_a_column_gives_the_points_and_the_crossing(day, cli, witness_file, tmp_
     assert len(report.read_text("utf-8-sig").splitlines()) == 6
     with pytest.raises(InputError, match="no column 'power'"):
         analyze_series(WITNESS, data, by="power")
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: (
+            text.replace(",", ";").replace("\n2;", "\n2,0;").replace("\n", "\r\n").encode()
+        ),
+        lambda text: f"Bench 2\n\n{text}\n\n".replace(",", "\t").encode("utf-16"),
+        lambda text: workbook(run=[line.split(",") for line in text.splitlines()]),
+    ],
+)
+def test_a_column_is_found_however_the_table_was_saved(day, saved):
+    clean, other = (
+        [
+            point.inputs.experiment().counts.tallies
+            for point in point_inputs(Inputs(files=(file,), by="delay (us)"))
+        ]
+        for file in (LabFile("a.csv", delays()), LabFile("b", saved(delays().decode())))
+    )
+    assert [[(t.label, t.count) for t in row] for row in other] == [
+        [(t.label, t.count) for t in row] for row in clean
+    ]
 
 
 def test_a_remark_reaches_every_point_of_a_column(day):

@@ -1,7 +1,7 @@
 """Verdicts of one witness in a row: a day's runs, the values of a column, or a device's delays."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 from typing import Any
@@ -152,11 +152,11 @@ class Series:
 
     def figures(self) -> dict[str, str]:
         """Those of the whole series, by their labels."""
-        figures, unit = {}, self.axis if self.has_positions else "noise fraction"
+        figures, unit = {}, self.axis if self.has_positions else "Noise fraction"
         if self.running_p_value is not None:
             figures["Running p-value"] = f"≤ {self.running_p_value:.2g}"
         if self.crossing:
-            figures[f"Crosses zero at ({unit})"] = str(self.crossing)
+            figures[f"{unit} where the value is zero"] = str(self.crossing)
         if self.predicted_tolerance is not None:
             figures["Predicted tolerance"] = f"{self.predicted_tolerance:.3f}"
         return figures
@@ -171,14 +171,29 @@ class Series:
                 f"failure keep {SIGNIFICANCE:.0%} together. So do the strongest "
                 f"{self.entangled_together:,}, by Holm's method."
             )
-        if (p_value := self.running_p_value) is not None:
+        if self.running_p_value is not None:
             remarks.append(
-                f"The running p-value {'shows' if p_value < SIGNIFICANCE else 'does not yet show'} "
+                f"The running p-value {'shows' if self._shows_running else 'does not yet show'} "
                 f"{self.judged[0][1].claim} in at least one of the points. It stays valid if you "
                 f"add points until it is below {SIGNIFICANCE}, provided that each has new counts "
                 "and none is left out for its result."
             )
         return remarks
+
+    def premises(self) -> list[str]:
+        """As `Analysis.premises`, with only those confirmed that every point's files confirm."""
+        each = [analysis for _, analysis in self.judged]
+        if not any(a.verdict == "entangled" for a in each) and not self._shows_running:
+            return []
+        confirmed = tuple(n for n in each[0].confirmed if all(n in a.confirmed for a in each))
+        few = any(analysis.few_settings for analysis in each)
+        return replace(
+            each[0], verdict="entangled", confirmed=confirmed, few_settings=few
+        ).premises()
+
+    @property
+    def _shows_running(self) -> bool:
+        return (self.running_p_value or 1) < SIGNIFICANCE
 
     def rows(self) -> list[dict[str, str]]:
         """A row for each point, for a table."""

@@ -114,7 +114,7 @@ def _summary(result: SeriesResult) -> list[str]:
         *(f"{label}: {text}" for label, text in series.figures().items()),
         *series.remarks(),
         f"The verdicts allow for {first.faults or 'no faults'}.",
-        *first.premises(),
+        *series.premises(),
         *series.notes,
         *point_problems(series),
         *(f"{first_few(labels)}: {note}" for note, labels in warnings),
