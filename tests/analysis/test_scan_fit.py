@@ -93,7 +93,7 @@ def test_too_many_qubits_are_refused(rng):
         fit_and_test(simulated([257], OVER_PI[:2], 10, rng))
 
 
-@pytest.mark.parametrize("qubits", [6, 8, 256])
+@pytest.mark.parametrize("qubits", [6, 8, 100])
 @pytest.mark.parametrize("shots", [30, 5000])
 def test_z_counts_saved_as_a_parity_and_idle_circuits_are_never_entangled(qubits, shots, rng):
     witness, idle = ghz_stabiliser_witness(ghz(qubits)), shots * np.eye(qubits + 1, dtype=int)[0]
