@@ -8,6 +8,7 @@ from benchmarks import slips
 from benchmarks.lab_formats import FORMATS
 from tests.apptest import checked, click, open_page, text_of
 from witness_engine import Store, stabiliser_witness
+from witness_engine.ibm import load_sweep
 
 
 def test_rows_of_two_delays_wait_for_an_answer():
@@ -34,3 +35,19 @@ def test_sets_of_counts_get_their_settings_from_a_pattern():
         page = click(page, "Fill in")
         assert ("The nearest are" in text_of(page)) == (pattern == "run/*")
     assert "Verdict: entangled" in text_of(click(page, "Use this mapping"))
+
+
+def test_the_ibm_page_keeps_the_delays_of_a_table_apart():
+    rng, lines = np.random.default_rng(0), ["source,delay_us,witness,setting,outcome,counts"]
+    for delay, visibility in ((0, 0.9), (8, 0.1)):
+        rows = rng.multinomial(1000, slips.chances(["ZZ", "XX"], visibility, visibility))
+        lines += [
+            f"simulated,{delay},trained,{s},{k:02b},{n}" for (s, k), n in np.ndenumerate(rows)
+        ]
+    page = open_page("ibm", witness=Store().add(stabiliser_witness("bell")))
+    checked(page.radio[0].set_value("Results from elsewhere").run())
+    checked(page.file_uploader[0].set_value(("a.csv", "\n".join(lines).encode(), "text/csv")).run())
+    run = click(page, "Analyse").query_params["run"]
+    points = load_sweep(run if isinstance(run, str) else run[0]).points
+    verdicts = {point.delay_us: point.readings["trained"].verdict for point in points}
+    assert verdicts == {0: "entangled", 8: "not detected"}
