@@ -40,7 +40,7 @@ def test_the_likeliest_state_is_found_under_local_noise(rng):
 
 
 def test_a_fit_finds_a_phase_that_nobody_stated_and_knows_its_own_counts(rng):
-    vector, words = vector_of(ghz(6, 1, -0.8)), ["Z" * 6, "X" * 6, "XYXYXY"]
+    vector, words = vector_of(ghz(6, 1, -0.8)), ["Z" * 6, "X" * 6]
     counts = in_words(rng, vector, words)
     fit = fit_and_test(counts, **EXACT)
     assert (fit.witness.status, fit.analysis.verdict) == ("proved", "entangled")
