@@ -136,7 +136,8 @@ def test_mitigation_inverts_the_readout(rng):
 def read_on_device(matrix, true_errors, stated_errors):
     ideal = expected_shares(THREE, matrix).reshape(3, 4)
     counts = filled(THREE, (1e9 * ideal @ confusion(true_errors)).round().ravel())
-    return replace(counts, platform="device", readout_errors=stated_errors)
+    # Expected counts agree between settings, as measured ones never would.
+    return replace(counts, platform="device", readout_errors=stated_errors, vouched=True)
 
 
 @pytest.mark.parametrize("share", [1, 0.5])
