@@ -160,7 +160,7 @@ def test_what_cannot_be_fitted_is_refused():
     six = filled(pauli_design([axis * 6 for axis in "XYZ"]), [9] * 192)
     numbered = counts_from_settings(bell_witness(), np.ones((3, 4)))
     for counts, message in [
-        (filled(pauli_design(["XXXXXY", "ZZZZZZ"]), [1] * 128), "five qubits"),
+        (filled(pauli_design(["XXXXXXXY", "ZZZZZZZZ"]), [1] * 512), "one axis for all qubits"),
         (filled(pauli_design(["X", "Z"]), [1] * 4), "two parties"),
         (replace(nine, tallies=nine.tallies[1:]), "missing from the setting of 'XX 01'"),
         (replace(six, tallies=six.tallies[1:]), "missing from the setting of 'XXXXXX 000001'"),

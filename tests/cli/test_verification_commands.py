@@ -43,7 +43,7 @@ def test_the_tolerance_that_a_file_claims_is_ignored(cli, tmp_path):
 @pytest.mark.parametrize(
     ("change", "flags", "named"),
     [
-        ({"format": 3}, [], "format"),
+        ({"format": 4}, [], "format"),
         ({"settings": [{}]}, [], "settings[0]"),
         ({}, ["--samples", -1], "samples"),
         ({}, ["--seed", -1], "seed"),
