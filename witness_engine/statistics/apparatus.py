@@ -50,6 +50,16 @@ class Apparatus:
                 f"recorded must be together or separately, not {quoted(self.recorded)}."
             )
 
+    @classmethod
+    def allowing(cls, allowances: Allowances, *, together: bool) -> "Apparatus":
+        """One with faults at least as large. Their drift already includes the detectors'."""
+        return cls(
+            basis_error_deg=allowances.basis_error_deg,
+            drift_percent=allowances.drift_percent,
+            readout_percent=allowances.readout_percent,
+            recorded="together" if together else "separately",
+        )
+
     @property
     def together(self) -> bool:
         """Whether a setting's outcomes share their shots."""

@@ -42,12 +42,7 @@ def fit_mixed_axes(
 
     if not numbers.any():
         return None
-    apparatus = Apparatus(
-        basis_error_deg=allowances.basis_error_deg,
-        drift_percent=allowances.drift_percent,
-        readout_percent=allowances.readout_percent,
-        recorded="together" if all(s.together for s in layout.settings) else "separately",
-    )
+    apparatus = Apparatus.allowing(allowances, together=all(s.together for s in layout.settings))
     try:
         witness = train(
             forecast_settings(layout, numbers)[0],

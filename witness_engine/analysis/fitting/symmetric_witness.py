@@ -71,12 +71,7 @@ def _trained(
 ) -> Witness | None:
     if (seconds := deadline - time.monotonic()) <= 0 or monitor.cancelled():
         return None
-    apparatus = Apparatus(
-        basis_error_deg=allowances.basis_error_deg,
-        drift_percent=allowances.drift_percent,
-        readout_percent=allowances.readout_percent,
-        recorded="together" if all(s.together for s in data.settings) else "separately",
-    )
+    apparatus = Apparatus.allowing(allowances, together=all(s.together for s in data.settings))
     axes = [setting.bases[0] for setting in data.settings]
     request = Request(
         target=target,
