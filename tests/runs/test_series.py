@@ -74,6 +74,13 @@ def test_a_day_shows_when_the_source_stopped(day):
     assert (series.joint_level, series.entangled_together, series.crossing) == (0.04, 2, None)
 
 
+def test_copies_of_one_small_block_do_not_add_up(day):
+    copies = day({f"{n}.csv": table(0.2, 1, 23) for n in range(12)})
+    series = analyze_series(WITNESS, copies).series
+    assert max(series.points[0].gains) > 1
+    assert series.running_p_value == series.running_p_values[0] > 0.01
+
+
 def test_weak_blocks_add_up_and_a_saved_series_grows(day, cli, witness_file):
     first, more = (
         day({f"{n}.csv": table(0.38, n, 101) for n in ns}, str(ns))

@@ -24,13 +24,17 @@ _FIGURES += ("target_fidelity", "target_fidelity_error", "fidelity_at_least")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SeriesPoint:
-    """`position` is its place on an axis, if it has one. With no `analysis` it has a `problem`."""
+    """`position` is its place on an axis, if it has one. With no `analysis` it has a `problem`.
+
+    It `repeats` if it has the counts of an earlier point, but too few to be sure of a copy.
+    """
 
     label: str
     position: float | None = None
     analysis: Analysis | None = None
     problem: InputError | None = None
     sweep: WindowSweep | None = None
+    repeats: bool = False
 
     @property
     def verdict(self) -> str:
@@ -42,9 +46,10 @@ class SeriesPoint:
 
     @property
     def gains(self) -> tuple[float, ...]:
-        """Where a guard objects the bets can only lose: to pass over it would select on counts."""
+        """On doubtful counts the bets can only lose: to pass over them would select on counts."""
         gains = self.analysis.bet_gains if self.analysis else ()
-        return tuple(min(gain, 0.0) for gain in gains) if self.is_objected_to else gains
+        is_doubtful = self.is_objected_to or self.repeats
+        return tuple(min(gain, 0.0) for gain in gains) if is_doubtful else gains
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON. A point that was not judged has its problem as the `reason`."""

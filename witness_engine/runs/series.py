@@ -27,6 +27,7 @@ from witness_engine.witness.record import Witness
 # Beyond this many points each gets its verdict alone, and its bounds only when it is opened.
 MOST_IN_FULL = 100
 _LEAST_TO_BE_A_COPY = 200  # counts: fewer can agree by chance
+_LEAST_TO_DOUBT = 20  # counts: fewer agree all the time
 
 Paths = Sequence[str | os.PathLike[str]]
 
@@ -142,7 +143,10 @@ def _together(
     notes = list(dict.fromkeys(note for point in dealt for note in point.notes))
     for at, point in enumerate(points):
         row = numbers.get(point.label, ())
-        if point.analysis and first_with[row] != point.label and sum(row) >= _LEAST_TO_BE_A_COPY:
+        if not point.analysis or first_with[row] == point.label:
+            continue
+        points[at] = replace(point, repeats=sum(row) >= _LEAST_TO_DOUBT)
+        if sum(row) >= _LEAST_TO_BE_A_COPY:
             copy = InputError(f"Its counts are those of {first_with[row]}, so it is a copy.")
             points[at] = SeriesPoint(label=point.label, position=point.position, problem=copy)
     sound = [results[p.label] for p in points if p.analysis and not p.is_objected_to]
