@@ -60,6 +60,18 @@ def test_the_witness_follows_the_user_but_a_link_opens_the_run(page):
         assert (figures(app) == before) == (run_id(app) == first_run) == ("run" in address)
 
 
+def test_the_fidelity_is_to_the_state_that_is_named(page):
+    def fidelity(app):
+        return open_run(run_id(app)).analysis.target_fidelity
+
+    app = upload(page, {"table.csv": TABLE})
+    own = fidelity(app)
+    app = enter(app, "Fidelity to", "|HH>")
+    assert fidelity(app) < 0.6 < own and f"{fidelity(app):.4f}" in str(figures(app)) + text_of(app)
+    assert "target is mixed" in text_of(enter(app, "Fidelity to", "90% bell + 10% noise"))
+    assert fidelity(enter(app, "Fidelity to", "")) == own
+
+
 def test_a_named_run_is_never_changed(page):
     app = enter(upload(page, FILES), "Name of this run", "For the paper")
     named = run_id(app)
