@@ -4,6 +4,7 @@ python -m benchmarks.paper_figures [bound] [running] [crossing] [speed] [--runs 
 """
 
 import argparse
+import itertools
 import math
 import tempfile
 from collections.abc import Iterator
@@ -20,7 +21,7 @@ from witness_engine.analysis.evidence import gather
 from witness_engine.analysis.fidelity.figures import FidelityReading, read_fidelity
 from witness_engine.analysis.window_sweep import sweep_window
 from witness_engine.counts.window import Profile
-from witness_engine.numerics.linalg import PAULIS, Array, kron, outcome_probabilities
+from witness_engine.numerics.linalg import PAULI_BASES, PAULIS, Array, kron, outcome_probabilities
 from witness_engine.photonics.bench import BACKGROUNDS, Bench
 from witness_engine.photonics.examples import FOLDER
 from witness_engine.runs import Inputs
@@ -181,11 +182,21 @@ def crossing(runs: int) -> None:
         show(f"An exponential decay, {points} points ± {error}", f"{np.mean(covered):.1%}")
 
 
+def tomography(name: str) -> engine.Witness:
+    """A carrier of the target and of all its Pauli settings."""
+    target = engine.state(name)
+    words = itertools.product([PAULI_BASES[axis] for axis in "XYZ"], repeat=len(target.dims))
+    settings = (engine.Setting(bases, np.arange(target.dimension) ** 2.0) for bases in words)
+    return engine.Witness(target=target, settings=tuple(settings), offset=0.0)
+
+
 def speed(_: int) -> None:
     heading("settings", "CPU time of the fidelity and its bound")
     cases = {
         "`ghz:7`, two": engine.stabiliser_witness("ghz:7"),
         "`w:7`, thirteen": engine.fidelity_witness("w:7"),
+        "`ghz:7`, all 2,187": tomography("ghz:7"),
+        "`w:7`, all 2,187": tomography("w:7"),
         "`ghz:32`, two": engine.stabiliser_witness("ghz:32"),
         "`ghz:32`, 33": engine.fidelity_witness("ghz:32"),
     }

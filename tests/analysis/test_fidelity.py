@@ -22,6 +22,7 @@ from witness_engine import (
 )
 from witness_engine.analysis import paragraph
 from witness_engine.analysis.fidelity.designs import JointDesign, ParityDesign, SpinDesign
+from witness_engine.analysis.fidelity.grid import GridSettings, summing_settings
 from witness_engine.analysis.fidelity.weights import fidelity_weights
 from witness_engine.numerics.linalg import (
     PAULI_BASES,
@@ -176,6 +177,36 @@ def test_a_guard_withdraws_the_bound_and_a_wrong_target_gets_a_message():
     ]:
         with pytest.raises(InputError, match=message):
             analyze(witness, counts, target=target)
+
+
+def test_a_target_that_counts_chose_is_refused():
+    counts = read_counts(FOLDER / "tomography.csv")
+    marks = fit_and_test(counts).witness.target.marks
+    aim = replace(state("bell:psi+"), marks=marks)
+    with pytest.raises(InputError, match="estimated from counts"):
+        analyze(FOLDER / "witness.json", counts, target=aim)
+    with pytest.raises(InputError, match="estimated from counts"):
+        fit_and_test(counts, target=aim)
+
+
+def test_a_bound_above_one_is_not_shown_as_one():
+    """The ZZ setting sees a pair that is less entangled than the other settings do."""
+    aim = state("0.8|00> + 0.6|11>")
+    witness = measuring(aim, [[PAULI_BASES[axis]] * 2 for axis in "ZXY"])
+    rows = [[65_501, 0, 0, 34_502], [49_503, 499, 502, 49_497], [501, 49_498, 49_505, 497]]
+    found = analyze(witness, counts_from_settings(witness, rows), **EXACT)
+    assert found.p_value is not None and found.target_fidelity > 1.005
+    assert found.fidelity_at_least is None and "would exceed 1" in found.notes[-1]
+
+
+def test_a_grid_of_settings_sums_as_each_setting_does(rng):
+    left, right = random_unitary(rng, 2, 2)[[0, 1, 1, 0, 1]], random_unitary(rng, 3, 3)
+    right, weights = right[[2, 0, 1, 1, 0]], rng.normal(size=(5, 2, 3))
+    grid, frames = summing_settings([left, right]), list(map(np.kron, left, right))
+    summed = sum(u * w.ravel() @ u.conj().T for u, w in zip(frames, weights, strict=True))
+    assert isinstance(grid, GridSettings) and grid.operator(weights) == pytest.approx(summed)
+    diagonals = [np.diag(u.conj().T @ summed @ u).real for u in frames]
+    assert grid.probabilities(summed).reshape(5, 6) == pytest.approx(np.array(diagonals))
 
 
 def test_a_target_file_stays_with_its_saved_run(cli, tmp_path):

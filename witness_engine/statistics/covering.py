@@ -11,6 +11,7 @@ from witness_engine.statistics.levels import merge_equal
 from witness_engine.statistics.solving import find_minimum
 
 _QUDIT_ROUNDS = 2
+_FITS_THE_CACHE = 2**13  # weights
 
 
 def covering_angle(weights: Array, forecast: Array, angles: Array, price: float = 0.0) -> Array:
@@ -23,6 +24,12 @@ def covering_angle(weights: Array, forecast: Array, angles: Array, price: float 
     if merged := merge_equal(weights, forecast):
         levels, chances, columns = merged
         return np.take_along_axis(covering_angle(levels, chances, angles, price), columns, axis=1)
+    parts = min(-(-weights.size // _FITS_THE_CACHE), len(weights))
+    tables = (np.array_split(table, parts) for table in (weights, forecast, angles))
+    return np.concatenate([_covering_rows(w, f, a, price) for w, f, a in zip(*tables, strict=True)])
+
+
+def _covering_rows(weights: Array, forecast: Array, angles: Array, price: float) -> Array:
     angles = np.clip(angles, 1e-9, np.pi / 2)
     cosines, ranges = np.cos(angles), np.ptp(weights, axis=1)
     units = np.where(ranges > 0, ranges, 1)[:, None]

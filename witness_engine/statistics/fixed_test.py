@@ -116,7 +116,9 @@ class FixedTest:
 
     def shifted(self, amount: float) -> "FixedTest":
         """The same test for W + amount·I. Its p-value grows with the amount."""
-        return replace(self, offset=self.offset + amount)
+        moved = replace(self, offset=self.offset + amount)
+        vars(moved)["bet"] = self.bet.shifted(amount)  # sizing it again is the dearest step
+        return moved
 
     def p_value(self, counts: Array) -> float:
         """An upper bound on the chance of evidence this strong under the hypothesis."""

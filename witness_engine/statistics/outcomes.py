@@ -57,7 +57,10 @@ class JointOutcomes:
         tensor, total = weights.reshape(-1, *self.dims), np.zeros(len(weights))
         for axis in range(1, tensor.ndim):
             levels = tensor.swapaxes(axis, -1)
-            changes = np.linalg.norm(levels[..., None] - levels[..., None, :], axis=-1)
+            if levels.shape[-1] == 2:  # the same for a qubit, without a slow sum over a tiny axis
+                changes = np.abs(levels[..., 0] - levels[..., 1])
+            else:
+                changes = np.linalg.norm(levels[..., None] - levels[..., None, :], axis=-1)
             total += changes.reshape(len(weights), -1).max(axis=1)
         return total
 

@@ -7,6 +7,7 @@ import numpy as np
 from witness_engine.numerics.linalg import Array
 
 _READOUT_ROUNDS = 6
+_MOST_CORNERS = 2**21  # over all settings and outcomes: 128 settings of seven qubits
 
 
 def covering_readout(weights: Array, errors: Array) -> Array:
@@ -14,7 +15,8 @@ def covering_readout(weights: Array, errors: Array) -> Array:
 
     `errors` has the shape (settings, qubits, 2).
     """
-    return raised_until_read(weights, lambda raised: _lowest_read(raised, errors))
+    lowest = _lowest_read if weights.size * weights.shape[1] <= _MOST_CORNERS else _lowest_in_turn
+    return raised_until_read(weights, lambda raised: lowest(raised, errors))
 
 
 def raised_until_read(weights: Array, lowest_read: Callable[[Array], Array]) -> Array:
@@ -43,6 +45,17 @@ def _lowest_read(weights: Array, errors: Array) -> Array:
     for qubit in range(qubits):
         means = means.min(axis=qubit + 1)
     return means.reshape(weights.shape)
+
+
+def _lowest_in_turn(weights: Array, errors: Array) -> Array:
+    """At most `_lowest_read`, and far cheaper: a qubit's error may depend on the others' bits."""
+    lowest = weights.T.astype(float, order="C")
+    for qubit, (of_zero, of_one) in enumerate(errors.transpose(1, 2, 0)):
+        zero, one = lowest.reshape(2**qubit, 2, -1, len(weights)).swapaxes(0, 1)
+        gaps = one - zero
+        zero += of_zero * np.minimum(gaps, 0)
+        one -= of_one * np.maximum(gaps, 0)
+    return lowest.T
 
 
 def _confusions(errors: Array) -> Array:

@@ -8,8 +8,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from witness_engine.analysis.fidelity.grid import summing_settings
 from witness_engine.numerics.linalg import Array, Dims, dagger, kron, nearest_unitary
-from witness_engine.numerics.pair_settings import PairSettings
 from witness_engine.states.dicke import multiplicities, powers
 from witness_engine.statistics.ones import NumbersOfOnes
 from witness_engine.statistics.outcomes import JointOutcomes, OutcomeClasses
@@ -65,7 +65,7 @@ class JointDesign(Design):
     def __init__(self, ket: Array, dims: Dims, bases: list[Array]) -> None:
         # Two halves of the parties are a pair, whose sums over the settings are cheap.
         cut = min(range(1, len(dims)), key=lambda n: math.prod(dims[:n]) + math.prod(dims[n:]))
-        self._pair = PairSettings([kron(bases[:cut]), kron(bases[cut:])])
+        self._pair = summing_settings([kron(bases[:cut]), kron(bases[cut:])])
         self._shape = (len(bases[0]), math.prod(dims[:cut]), math.prod(dims[cut:]))
         self.target, self.classes = [np.outer(ket, ket.conj())], JointOutcomes(dims)
         self.on_noise = np.full(len(ket), 1 / len(ket))

@@ -38,6 +38,10 @@ _NO_FIDELITY = warning(
     "these counts give no fidelity to that target. It takes complete settings, and for numbers of "
     "ones a target that is symmetric."
 )
+_ABOVE_ONE = warning(
+    "there is no certified fidelity, since its bound would exceed 1. The faults of the apparatus "
+    "are probably larger than those allowed for."
+)
 _REMEMBERED = 16
 _found: dict[bytes, FidelityWeights] = {}  # the runs of a series share their settings
 
@@ -57,6 +61,11 @@ def named_target(target: StateLike, dims: Dims, counts: Counts) -> State:
         raise InputError(
             f"The target is mixed, with a purity of {aim.purity:.3f}. A fidelity is linear in the "
             "counts, and so can be bounded, only for a pure target."
+        )
+    if aim.marks:
+        raise InputError(
+            "The target was estimated from counts, and a bound on the fidelity does not hold for "
+            "the counts that chose its target. Name the state that you meant to make."
         )
     if counts.bit_order_is_open and aim.has_matrix and aim.vector is not None:
         ket = aim.vector
@@ -114,7 +123,9 @@ def with_fidelity(analysis: Analysis, reading: FidelityReading | None, stated: C
             fields["mitigated_fidelity"] = -value
     if analysis.p_value is not None:
         least = least_violation(reading.bounding, reading.tested(), numbers, reading.allowances, 0)
-        fields["fidelity_at_least"] = min(float(least), 1.0)
+        if least >= 1:
+            return replace(analysis, **fields, notes=(*analysis.notes, _ABOVE_ONE))
+        fields["fidelity_at_least"] = float(least)
     return replace(analysis, **fields)
 
 
