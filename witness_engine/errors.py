@@ -1,7 +1,8 @@
 """The errors that the engine raises on purpose. Their messages are written for the user."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Integral
 
 
@@ -34,6 +35,19 @@ class UnreadableError(InputError):
 
 class NoWitnessError(WitnessError):
     """The search found no witness. This never shows that the state is separable."""
+
+
+@contextmanager
+def refusing(*, has_parts: bool = False) -> Iterator[None]:
+    """A complaint becomes the refusal of a file. A question stays a question."""
+    try:
+        yield
+    except AmbiguousInputError:
+        raise
+    except InputError as error:
+        refusal = UnreadableError(str(error))
+        refusal.has_parts = has_parts
+        raise refusal from None
 
 
 def quoted(text: object, limit: int = 40) -> str:

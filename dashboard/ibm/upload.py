@@ -18,7 +18,7 @@ from dashboard.reading.mapping import show_mapping
 from dashboard.reading.questions import ask, confirm_defaults, show_options
 from dashboard.reading.uploads import Uploads, bind
 from witness_engine import Counts, Witness
-from witness_engine.errors import AmbiguousInputError, InputError
+from witness_engine.errors import AmbiguousInputError, InputError, refusing
 from witness_engine.ibm import (
     DEFAULT_READOUT_PERCENT,
     parse_delays,
@@ -183,7 +183,8 @@ def _result_for(file: LabFile) -> _Result:
     if known is None or known[0] != file:
         said = {name: in_address(f"{entry}-{digest}") for name, entry in _ENTRIES.items()}
         said["sheet"] = said["sheet"] or in_address(f"register-{digest}")
-        result = _Result(Inputs(files=tuple(members_of(file))), digest=digest)
+        with refusing():
+            result = _Result(Inputs(files=tuple(members_of(file))), digest=digest)
         with friendly_errors():
             answers = {name: _from_text(name, text) for name, text in said.items() if text}
             result.change(options=ReadOptions(**answers))

@@ -11,9 +11,10 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import follow_witness, friendly_errors, plain
 from dashboard.fresh_keys import fresh_key, renew_key
+from dashboard.messages import with_way_past
 from dashboard.photonic.workspace import Workspace
 from dashboard.reading.mapping import show_mapping
-from witness_engine.errors import AmbiguousInputError, InputError
+from witness_engine.errors import AmbiguousInputError, InputError, refusing
 from witness_engine.io import is_witness_file, refuse_picture
 from witness_engine.reading import (
     MAX_FILE_BYTES,
@@ -159,7 +160,7 @@ def _show_projectors(space: Workspace, curves: dict[str, Curve], labels: dict[st
 
 
 def show_refusals(space: Workspace, bad: dict[LabFile, InputError]) -> None:
-    messages = [*space.refused, *map(str, bad.values())]
+    messages = [*space.refused, *map(with_way_past, bad.values())]
     for message in messages[:_MAX_MESSAGES]:
         st.error(plain(message), icon=":material/error:")
     if rest := messages[_MAX_MESSAGES:]:
@@ -184,7 +185,7 @@ def take_uploads(space: Workspace, uploads: Sequence[UploadedFile]) -> None:
     """Add them to the run, or ask first if it has a verdict. A witness file is chosen instead."""
     space.refused, space.witness_file = [], ""
     held = space.inputs.files
-    with _or_nothing_added(space):
+    with _or_nothing_added(space), refusing():
         space.waiting = tuple(within_limits(chain(space.waiting, _unpacked(space, uploads))))
     replaces_all = {file.name for file in held} <= {file.name for file in space.waiting}
     new = set(space.waiting).difference(held)
@@ -231,7 +232,7 @@ def _settle(space: Workspace, kept: Sequence[LabFile]) -> None:
     """The run is now `kept` and the files that were waiting."""
     held, added = ({file.name: file for file in files} for files in (kept, space.waiting))
     space.waiting = ()
-    with _or_nothing_added(space):
+    with _or_nothing_added(space), refusing():
         if added:
             space.hold(within_limits(file for _, file in sorted((held | added).items())))
         if replaced := sum(held.get(name, file) != file for name, file in added.items()):
@@ -243,22 +244,23 @@ def _or_nothing_added(space: Workspace) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        space.refused.append(f"{error} None of this upload was added.")
+        space.refused.append(f"{with_way_past(error)} None of this upload was added.")
 
 
 def _unpacked(space: Workspace, uploads: Sequence[UploadedFile]) -> Iterator[LabFile]:
     witnesses = []
     for upload in uploads:
         try:
-            with naming(upload.name):  # here, or the page would ask for its columns
-                refuse_picture(upload.getvalue())
-            for file in unpack(LabFile(upload.name, upload.getvalue())):
-                if is_witness_file(file.content):
-                    witnesses.append(file)
-                else:
-                    yield file
+            with refusing():
+                with naming(upload.name):  # here, or the page would ask for its columns
+                    refuse_picture(upload.getvalue())
+                for file in unpack(LabFile(upload.name, upload.getvalue())):
+                    if is_witness_file(file.content):
+                        witnesses.append(file)
+                    else:
+                        yield file
         except InputError as error:
-            space.refused.append(str(error))
+            space.refused.append(with_way_past(error))
     if len(witnesses) > 1:
         names = ", ".join(file.name for file in witnesses[:_MAX_MESSAGES])
         space.refused.append(f"These are witnesses, not data: {names}. Add only the one to use.")
@@ -269,9 +271,11 @@ def _unpacked(space: Workspace, uploads: Sequence[UploadedFile]) -> Iterator[Lab
 def _choose_witness_in(space: Workspace, file: LabFile) -> None:
     try:
         with naming(file.name):
-            follow_witness(Store().add(witness_from_json(file.content)))
+            with refusing():
+                witness = witness_from_json(file.content)
+            follow_witness(Store().add(witness))
     except InputError as error:
-        space.refused.append(str(error))
+        space.refused.append(with_way_past(error))
     else:
         space.fit, space.witness_file = False, file.name
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from witness_engine.errors import AmbiguousInputError, InputError, UnreadableError
+from witness_engine.errors import AmbiguousInputError, InputError, refusing
 from witness_engine.io.file_kinds import is_witness_file, refuse_picture
 from witness_engine.io.tabular import TextTable, decode_text, read_table
 from witness_engine.notes import left_out
@@ -66,17 +66,10 @@ class OpenedFile(NamedTuple):
 def read_file(file: LabFile, options: ReadOptions | None = None) -> FileContents:
     """The histograms or counts in one file. Every error names the file."""
     options = options or ReadOptions()
-    opened = None
-    try:
-        with naming(file.name):
-            opened = _opened(file, options)
-            return _of_file(file, options, opened.read())
-    except AmbiguousInputError:
-        raise
-    except InputError as error:
-        refusal = UnreadableError(str(error))
-        refusal.has_parts = opened is not None and opened.parts is not list
-        raise refusal from None
+    with refusing(has_parts=bool(options.cells)), naming(file.name):
+        opened = _opened(file, options)
+    with refusing(has_parts=opened.parts is not list), naming(file.name):
+        return _of_file(file, options, opened.read())
 
 
 def read_by_circuit(file: LabFile, options: ReadOptions, *, alone: bool = True) -> FileContents:
@@ -86,8 +79,9 @@ def read_by_circuit(file: LabFile, options: ReadOptions, *, alone: bool = True) 
     """
     if alone:
         try:
-            with naming(file.name):
+            with refusing(has_parts=bool(options.cells)), naming(file.name):
                 opened = _opened(file, replace(options, settings=()))
+            with refusing(has_parts=opened.parts is not list), naming(file.name):
                 return _of_file(file, options, opened.read_by_circuit())
         except AmbiguousInputError as question:
             if question.option != "settings" or not options.settings:
