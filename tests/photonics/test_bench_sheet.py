@@ -2,13 +2,23 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from tests.examples import bell_witness
 from tests.photonics.jones import transmission
-from witness_engine import save_witness, stabiliser_witness, state, unbiased_witness
+from witness_engine import (
+    analyze,
+    read_counts,
+    save_witness,
+    stabiliser_witness,
+    state,
+    unbiased_witness,
+)
 from witness_engine.charts import axes_charts
 from witness_engine.numerics.linalg import random_unitary
-from witness_engine.photonics import Analyser, printable_sheet, projector_rows
+from witness_engine.photonics import Analyser, plate_sheet, printable_sheet, projector_rows
+from witness_engine.reading import LabFile
+from witness_engine.witness import basis_rows
 from witness_engine.witness.turning import turned
 
 
@@ -59,3 +69,24 @@ def test_a_qudit_gets_kets_in_place_of_angles():
     page = printable_sheet(unbiased_witness(state("max-entangled:3"), settings=2))
     assert "0.5774|0⟩" in page
     assert "QWP" not in page
+
+
+@pytest.mark.parametrize("kind", ["tilted", "ghz:3", "cluster:4", "ghz:12"])
+def test_the_axes_of_the_sheets_name_the_settings_in_a_table(kind, rng):
+    witness = (
+        turned(bell_witness(), list(random_unitary(rng, 2, 2)))
+        if kind == "tilted"
+        else stabiliser_witness(state(kind))
+    )
+    named = {row.setting: row.axes for row in plate_sheet(witness)}
+    assert [row["Axes"] for row in basis_rows(witness)] == list(named.values())
+    parties = len(witness.dims)
+    outcomes = [f"{number:0{parties}b}" for number in range(min(2**parties, 8))]
+    rows = [(index, bits, rng.integers(100, 900)) for index in named for bits in outcomes]
+
+    def value(names):
+        lines = [f"{names[index]},{bits},{count}" for index, bits, count in rows[::-1]]
+        table = LabFile("counts.csv", "\n".join(["setting,outcome,counts", *lines]).encode())
+        return analyze(witness, read_counts(table, missing_outcomes="zero")).value
+
+    assert value(named) == pytest.approx(value(range(len(named))), abs=1e-7)

@@ -36,7 +36,7 @@ def test_the_command_gives_each_party_its_own_dials(cli, rng, tmp_path):
     save_witness(witness, tmp_path / "w.json")
     done = cli("plates", tmp_path / "w.json", "--sign", "-1,1,1", "--qwp-zero-deg", "-5,0,30")
     rows = list(csv.DictReader(done.out.splitlines()))
-    assert list(rows[0]) == ["setting", "outcome", "party", "qwp_deg", "hwp_deg", "file"]
+    assert ",".join(rows[0]) == "setting,outcome,party,qwp_deg,hwp_deg,file,axes"
     assert len(rows) == 2 * 8 * 3
     for row in rows:
         party = int(row["party"])

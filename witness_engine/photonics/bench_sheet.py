@@ -15,6 +15,7 @@ body { font-size: 11px; max-width: 64rem } h1 { font-size: 1.5rem } h2 { font-si
 table { width: 100% } th, td { padding: .35rem .3rem; border: 1px solid #999 }
 td { font-variant-numeric: tabular-nums; overflow-wrap: normal } tr, figure { break-inside: avoid }
 figure { display: inline-block; width: 11rem; margin: 0 .5rem 0 0; text-align: center }
+#bases td:nth-last-child(2) { overflow-wrap: anywhere }
 @media print { body { margin: 0; max-width: none } }
 """
 _WIDE = "@page { size: landscape; margin: 1cm } th, td { padding-inline: .15rem }"
@@ -70,7 +71,7 @@ def printable_sheet(witness: Witness, analyser: Analyser | None = None) -> str:
         + (f"A negative value shows {witness.claim}." * (witness.status != "invalid"))
     ).strip()
     parts = [f"<p>{escape(about)}</p>", "<h2>Settings</h2>", _spheres(witness)]
-    parts += [html.records(basis_rows(witness)), "<h2>Projectors</h2>"]
+    parts += [f'<div id="bases">{html.records(basis_rows(witness))}</div>', "<h2>Projectors</h2>"]
     if set(witness.dims) == {2}:
         blank = {"Seconds": "", "Counts": ""}
         parts += [

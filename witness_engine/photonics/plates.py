@@ -13,6 +13,7 @@ import numpy as np
 from witness_engine.errors import InputError, quoted
 from witness_engine.io.safe_text import csv_text
 from witness_engine.numerics.linalg import Array, outcome_labels
+from witness_engine.witness.instructions import setting_axes
 from witness_engine.witness.record import Witness
 
 FIRST_PLATES = ("qwp", "hwp")
@@ -65,7 +66,10 @@ class Analyser:
 
 @dataclass(frozen=True)
 class PlateRow:
-    """One party's dials for one joint outcome, and the name to save that histogram under."""
+    """One party's dials for one joint outcome, and the name to save that histogram under.
+
+    `axes` names the setting, as a table of counts may.
+    """
 
     setting: int
     outcome: str
@@ -73,6 +77,7 @@ class PlateRow:
     qwp_deg: float
     hwp_deg: float
     file: str
+    axes: str = ""
 
 
 def plate_sheet(witness: Witness, analyser: Analyser | None = None) -> list[PlateRow]:
@@ -91,6 +96,7 @@ def plate_sheet(witness: Witness, analyser: Analyser | None = None) -> list[Plat
             )
     large, rows = not witness.has_matrix, []
     outcomes = ["0" * parties] if large else outcome_labels(witness.dims)
+    axes = setting_axes(witness)
     for index, setting in enumerate(witness.settings):
         dials = [
             [analyser.angles(ket, party) for ket in basis.T]
@@ -103,6 +109,7 @@ def plate_sheet(witness: Witness, analyser: Analyser | None = None) -> list[Plat
                 party,
                 *dials[party][int(outcome[party])],
                 f"s{index}.csv" if large else f"s{index}_{outcome}.csv",
+                axes[index],
             )
             for outcome, party in product(outcomes, range(parties))
         ]

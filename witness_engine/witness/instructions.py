@@ -8,6 +8,7 @@ import numpy as np
 
 from witness_engine.numerics.linalg import PAULI_BASES, Array, dagger, fourier_basis
 from witness_engine.numerics.unbiased import unbiased_count, unbiased_setting
+from witness_engine.states.axes import setting_of_bases
 from witness_engine.states.bloch import axis_angles
 from witness_engine.statistics.power import whole_shots
 from witness_engine.statistics.shots import DEFAULT_SHOTS
@@ -55,14 +56,22 @@ def parties_alike(witness: Witness) -> dict[str, int]:
     }
 
 
+def setting_axes(witness: Witness) -> list[str]:
+    """Each setting of qubits in the notation that every reader takes."""
+    parties = 1 if witness.form.by_ones else None
+    return [setting_of_bases(setting.bases[:parties]) for setting in witness.settings]
+
+
 def basis_rows(witness: Witness) -> list[dict[str, str]]:
     """For a table: each setting's bases, and its share of the shots, or of the default budget."""
     columns, budget = parties_alike(witness), witness.budget
     shots = (budget if math.isfinite(budget.shots) else replace(budget, shots=DEFAULT_SHOTS)).split
+    axes = setting_axes(witness) if set(witness.dims) == {2} else None
     return [
         {
             "Setting": str(index),
             **{title: describe_basis(setting.bases[party]) for title, party in columns.items()},
+            **({"Axes": axes[index]} if axes else {}),
             "Shots": f"{count:,.0f}",
         }
         for index, (setting, count) in enumerate(zip(witness.settings, shots, strict=True))
