@@ -103,3 +103,8 @@ def test_unequal_detectors_multiply():
     found = analyze(witness, counts, apparatus=Apparatus(), detector_percent=2)
     assert found.verdict == "inconclusive" and "2% in each detector" in paragraph(found)
     assert found.drift_percent == pytest.approx(100 * np.tanh(5 * np.arctanh(0.02)), abs=0.01)
+
+
+def test_an_error_that_is_only_rounding_gives_no_standard_errors():
+    found = analyze(bell_witness(), counts_from_settings(bell_witness(), rows(0.1)))
+    assert found.sigmas > 100 and replace(found, std_error=2e-13).sigmas is None

@@ -129,7 +129,8 @@ class Analysis:
     @property
     def sigmas(self) -> float | None:
         """The standard errors by which the value is below zero, with no allowance."""
-        return -self.value / self.std_error if self.std_error > 0 else None
+        # Perfect counts have no spread, and what is left of their error is rounding.
+        return -self.value / self.std_error if self.std_error > 1e-11 * abs(self.value) else None
 
     @property
     def faults(self) -> str:
