@@ -216,7 +216,12 @@ def speed(_: int) -> None:
             return least_violation(found.bounding, found.tested(), found.numbers, faults, 0)
 
         show(name, f"{timed(work)[1]:.2f} s")
-    witness = engine.fidelity_witness("bell")
+
+
+def series(_: int) -> None:
+    """It runs first, since a child's peak memory starts from that of the process that forks it."""
+    heading("whole process", "CPU time and peak memory")
+    witness, rng = engine.fidelity_witness("bell"), np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as home:
         (folder := Path(home, "day")).mkdir()
         engine.save_witness(witness, file := Path(home, "witness.json"))
@@ -231,7 +236,7 @@ def speed(_: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (bound, running, crossing, speed)}
+    parts = {part.__name__: part for part in (series, bound, running, crossing, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--runs", type=int, default=1_000)
