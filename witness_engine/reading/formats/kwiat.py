@@ -108,6 +108,9 @@ def read_rows(
     ).reshape(measured.shape)
     seconds = exposures(rows[:, 0].real, intensity)
     efficiencies = _efficiencies(efficiency, len(ports))
+    # Two detectors a photon share their time. Unused columns hold one number.
+    singles = rows[:, 1:first].real
+    are_counted = detectors == 1 and (singles % 1 == 0).all() and np.ptp(singles, axis=0).all()
     tallies = []
     for index, row in enumerate(rows):
         place = f"Row {index + 1} of tomo_input"
@@ -122,6 +125,7 @@ def read_rows(
                     group=f"row {index + 1}" if detectors == 2 else None,
                     seconds=float(seconds[index]),
                     efficiency=share,
+                    singles=tuple(singles[index].tolist()) if are_counted else (),
                 )
             )
     return FileContents(tallies=tuple(tallies), notes=crosstalk_notes(crosstalk))
