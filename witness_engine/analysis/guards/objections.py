@@ -116,7 +116,7 @@ def objection_to_counts(
     faults = FaultLimits.of(allowances, layout.dims)
     recording = RatedCounts.of(layout, numbers, pooled=pooled)
     evidence = _plain_evidence(layout, recording, faults)
-    if not evidence and layout.settings and set(layout.dims) == {2} and len(layout.dims) > 3:
+    if not evidence and layout.settings and set(layout.dims) == {2} and len(layout.dims) > 2:
         evidence = clashing_spins(from_layout(layout, numbers), faults)
     if not evidence and not (recording.is_small and recording.solved(faults).refuted[0]):
         return None

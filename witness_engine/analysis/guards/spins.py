@@ -15,6 +15,7 @@ from witness_engine.numerics.linalg import Array
 from witness_engine.states.bloch import bloch_vector
 
 _CHANCE = 1e-4
+_CHANCE_OF_UNANIMITY, _NEARLY_ALL, _AT_RIGHT_ANGLES = 1e-2, 0.9, 0.01
 _SHARES = np.linspace(0, 1, 201)[:, None]
 
 
@@ -35,9 +36,26 @@ def clashing_spins(settings: Sequence[QubitSetting], faults: FaultLimits) -> str
     surprises = shots[first] * _excess(seen[first], own) + shots * _excess(seen, most - own)
     second = int((least := surprises.min(axis=0)).argmax())
     if least[second] < math.log(len(settings) / _CHANCE):
-        return ""
+        across = np.abs(axes @ axes[first]) < _AT_RIGHT_ANGLES
+        if not len(clashing := np.flatnonzero(across & _too_unanimous(table, first))):
+            return ""
+        second = int(clashing[0])
     names = " and ".join(settings[row].name for row in sorted((first, second)))
     return f"the qubits agree with each other in both {names}, as if one were a copy"
+
+
+def _too_unanimous(table: Array, first: int) -> Array:
+    """For a few qubits and shots, where the spin's length says little.
+
+    The chances that all qubits agree along each of two perpendicular axes add up to at most
+    1 + 2^(1 − ⌈N/2⌉), which is 3/2 from three qubits on. `_NEARLY_ALL` leaves room for faults.
+    """
+    shots = table.sum(axis=1)
+    seen, most = table[:, [0, -1]].sum(axis=1) / shots, 1 + 2.0 ** (1 - table.shape[1] // 2)
+    own = most - 1 + _SHARES * (2 - most)
+    surprises = shots[first] * _excess(seen[first], own) + shots * _excess(seen, most - own)
+    is_rare = surprises.min(axis=0) > -math.log(_CHANCE_OF_UNANIMITY)
+    return is_rare & (np.minimum(seen, seen[first]) >= _NEARLY_ALL)
 
 
 def _excess(seen: Array, mean: Array) -> Array:
